@@ -1,0 +1,114 @@
+import type { Rva } from '../base/address';
+
+/** One interface over a PDB, a Breakpad `.sym` and a binary's exports. Damage costs a warning, never a throw. */
+export interface ModuleSymbols {
+  readonly kind: 'pdb' | 'sym' | 'exports';
+  /**
+   * The function that holds `rva`, else the public or export before it. A symbol is not given where the file shows
+   * that `rva` lies outside it: in another section or contribution, or past a function's end.
+   */
+  symbolAt(rva: Rva): CodeSymbol | undefined;
+  /** The line of the function itself at `rva`: inside inlined code, the line of the outermost inlined call. */
+  lineAt(rva: Rva): SourceLine | undefined;
+  /** The inlined functions that `rva` lies in, innermost first, each with its own line. */
+  inlinesAt(rva: Rva): readonly InlinedCall[];
+  /** Whether `rva` lies in executable code; `undefined` where the file does not say. */
+  isCode(rva: Rva): boolean | undefined;
+  /** Every function, by rising address within each compiland. This reads the whole file. */
+  functions(): Iterable<CodeSymbol>;
+  /** The line records of the function that holds `rva`, by rising address. */
+  linesOfFunction(rva: Rva): readonly LineRange[];
+  readonly unwind: UnwindRecords;
+}
+
+export interface CodeSymbol {
+  /** Qualified and demangled, without parameters: `Game::tick`. */
+  readonly name: string;
+  readonly rva: Rva;
+  /** Known for functions only. */
+  readonly size: number | undefined;
+  readonly kind: 'function' | 'public' | 'export';
+  /** Bytes of arguments on the stack, where a `.sym` or an x86 decoration (`_name@12`) gives them. */
+  readonly parameterBytes: number | undefined;
+}
+
+export interface SourceFile {
+  /** As the compiler recorded it. */
+  readonly path: string;
+  readonly checksum: { readonly algorithm: 'md5' | 'sha1' | 'sha256'; readonly digest: Buffer } | undefined;
+}
+
+export interface SourceLine {
+  readonly file: SourceFile;
+  /** From 1. Code that the compiler marks as having no line has no `SourceLine`. */
+  readonly line: number;
+}
+
+export interface LineRange extends SourceLine {
+  readonly rva: Rva;
+  readonly size: number;
+}
+
+export interface InlinedCall {
+  readonly name: string;
+  readonly line: SourceLine | undefined;
+}
+
+/** What a symbol file knows about leaving a function. */
+export interface UnwindRecords {
+  /** A PDB's copy of `.pdata` and `.xdata`. */
+  functionTable(): FunctionTable | undefined;
+  /** x86: a PDB's frame data or FPO record, or a `.sym`'s `STACK WIN`. The innermost one that holds `rva`. */
+  x86FrameAt(rva: Rva): X86Frame | undefined;
+  /** A `.sym`'s `STACK CFI` rules in force at `rva`: postfix expressions by name (`.cfa`, `.ra`, `$rbx`). */
+  cfiAt(rva: Rva): ReadonlyMap<string, string> | undefined;
+  /** A PDB's frame records. */
+  frameLayoutAt(rva: Rva): FrameLayout | undefined;
+}
+
+export const NO_UNWIND_RECORDS: UnwindRecords = {
+  functionTable: () => undefined,
+  x86FrameAt: () => undefined,
+  cfiAt: () => undefined,
+  frameLayoutAt: () => undefined,
+};
+
+/** The exception directory of an x64 or ARM64 image, and the image's bytes that it points to. */
+export interface FunctionTable {
+  readonly rva: Rva;
+  readonly size: number;
+  /** Fewer bytes, or none, where they are not to be had. */
+  read(rva: Rva, length: number): Buffer;
+}
+
+export interface X86Frame {
+  readonly rva: Rva;
+  readonly size: number;
+  readonly prologBytes: number;
+  readonly localBytes: number;
+  readonly parameterBytes: number;
+  readonly savedRegisterBytes: number;
+  readonly rule:
+    | { readonly kind: 'program'; readonly text: string }
+    /** No frame pointer. `usesEbp`: the function saves EBP and uses it as a general register. */
+    | { readonly kind: 'fpo'; readonly usesEbp: boolean }
+    /** A frame that EBP points to. */
+    | { readonly kind: 'standard' };
+}
+
+export interface FrameLayout {
+  /** The function's entry. */
+  readonly rva: Rva;
+  readonly size: number;
+  /** The offsets from the entry at which the prolog ends and the epilog starts; 0 where the compiler leaves them out. */
+  readonly prologEnd: number;
+  readonly epilogStart: number;
+  readonly compiler: 'msvc' | 'llvm' | 'other';
+  /** From `S_FRAMEPROC`. */
+  readonly frameBytes: number;
+  readonly savedRegisterBytes: number;
+  readonly hasAlloca: boolean;
+  readonly optimized: boolean;
+  readonly localBase: 'none' | 'sp' | 'fp' | 'other';
+  readonly parameterBase: 'none' | 'sp' | 'fp' | 'other';
+}
