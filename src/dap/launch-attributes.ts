@@ -1,0 +1,217 @@
+import { homedir } from 'node:os';
+import { join, resolve, win32 } from 'node:path';
+import { InputError } from '../base/errors';
+import type { SessionOptions } from '../session/options';
+
+/** A kind of JSON value: how the manifest declares it, how the docs name it, and how it is checked. */
+export interface ValueType<T> {
+  readonly schema: object;
+  readonly label: string;
+  /** Undefined if the value is of another kind. */
+  readonly parse: (value: unknown) => T | undefined;
+}
+
+export interface LaunchAttribute<T> {
+  readonly type: ValueType<T>;
+  /** Markdown. */
+  readonly description: string;
+  readonly example: unknown;
+}
+
+export interface LaunchArguments {
+  readonly session: SessionOptions;
+  readonly initCommands: readonly string[];
+}
+
+type Mapping = readonly [from: string, to: string];
+
+export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function listOf<T>(value: unknown, parse: (item: unknown) => T | undefined): T[] | undefined {
+  if (!Array.isArray(value)) return undefined;
+  const items = value.map(parse);
+  return items.every((item): item is T => item !== undefined) ? items : undefined;
+}
+
+function parseText(value: unknown): string | undefined {
+  return typeof value === 'string' && !value.includes('\0') ? value : undefined;
+}
+
+function parseMapping(value: unknown): Mapping | undefined {
+  if (!Array.isArray(value) || value.length !== 2) return undefined;
+  const [from, to] = value.map((side: unknown) => parseText(isRecord(side) ? side.editorPath : side));
+  return from === undefined || to === undefined ? undefined : [from, to];
+}
+
+const STRING = { type: 'string' };
+const STRINGS = { type: 'array', items: STRING };
+
+const text: ValueType<string> = { schema: STRING, label: 'a string', parse: parseText };
+
+const texts: ValueType<string[]> = {
+  schema: STRINGS,
+  label: 'a list of strings',
+  parse: (value) => listOf(value, parseText),
+};
+
+const pathMap: ValueType<Mapping[]> = {
+  schema: {
+    type: 'object',
+    additionalProperties: {
+      anyOf: [STRING, { type: 'object', required: ['editorPath'], properties: { editorPath: STRING } }],
+    },
+  },
+  label: 'an object of paths',
+  parse: (value) => (isRecord(value) ? listOf(Object.entries(value), parseMapping) : undefined),
+};
+
+const pathPairs: ValueType<Mapping[]> = {
+  schema: {
+    anyOf: [
+      { type: 'array', items: { ...STRINGS, minItems: 2, maxItems: 2 } },
+      { ...STRINGS, minItems: 2, maxItems: 2 },
+      { type: 'object', additionalProperties: STRING },
+    ],
+  },
+  label: 'a list of path pairs, or an object of paths',
+  parse: (value) => pathMap.parse(value) ?? listOf(value, parseMapping) ?? listOf([value], parseMapping),
+};
+
+/** The manifest's schema and the launch reference are generated from this table. A dot in a name is a nested object. */
+export const LAUNCH_ATTRIBUTES = {
+  dumpPath: {
+    type: text,
+    description: 'The dump to open: a minidump, or a ZIP or CAB that holds one.',
+    example: '${workspaceFolder}/crash.dmp',
+  },
+  coreFile: {
+    type: text,
+    description: "LLDB's name for `dumpPath`.",
+    example: '${workspaceFolder}/crash.dmp',
+  },
+  program: {
+    type: text,
+    description: "The crashed program's binary. Its folder is searched for symbols and other binaries.",
+    example: '${workspaceFolder}/build/app.exe',
+  },
+  symbolSearchPath: {
+    type: text,
+    description: 'Folders and local symbol stores to search for symbols and binaries, with `;` between them.',
+    example: '${workspaceFolder}/build;D:\\symbols',
+  },
+  'symbolOptions.searchPaths': {
+    type: texts,
+    description: 'More folders and local symbol stores, searched after `symbolSearchPath`.',
+    example: ['${workspaceFolder}/symbols'],
+  },
+  sourceFileMap: {
+    type: pathMap,
+    description: 'Maps source folders of the machine that built the program to folders on this one.',
+    example: { 'C:\\build\\app': '${workspaceFolder}' },
+  },
+  sourceMap: {
+    type: pathPairs,
+    description: "LLDB's form of `sourceFileMap`.",
+    example: [['/build/app', '${workspaceFolder}']],
+  },
+  initCommands: {
+    type: texts,
+    description: 'Debug Console commands to run once the dump is open.',
+    example: ['lm', 'k'],
+  },
+  cwd: {
+    type: text,
+    description: "The folder that relative paths start at. By default the workspace folder, or the adapter's own.",
+    example: '${workspaceFolder}',
+  },
+  workspaceFolders: {
+    type: texts,
+    description: 'Folders to search for build output and sources. By default those open in VS Code, or else `cwd`.',
+    example: ['${workspaceFolder}'],
+  },
+} satisfies Record<string, LaunchAttribute<unknown>>;
+
+type Name = keyof typeof LAUNCH_ATTRIBUTES;
+type ValueOf<N extends Name> = NonNullable<ReturnType<(typeof LAUNCH_ATTRIBUTES)[N]['type']['parse']>>;
+const ATTRIBUTES: { readonly [N in Name]: LaunchAttribute<ValueOf<N>> } = LAUNCH_ATTRIBUTES;
+
+function read<N extends Name>(args: unknown, name: N): ValueOf<N> | undefined {
+  const { type, example } = ATTRIBUTES[name];
+  const refuse = (): never => {
+    throw new InputError(
+      `The launch attribute "${name}" must be ${type.label}.`,
+      `Write it as ${name
+        .split('.')
+        .reduceRight((inner, key) => `{ "${key}": ${inner} }`, JSON.stringify(example))
+        .slice(2, -2)}.`,
+    );
+  };
+  let value = args;
+  for (const key of name.split('.')) {
+    value = isRecord(value) ? value[key] : refuse();
+    if (value === undefined || value === null) return undefined;
+  }
+  return type.parse(value) ?? refuse();
+}
+
+/** Windows' "Copy as path" puts quotes around a path. */
+function unquote(path: string): string {
+  return path.trim().replace(/^(["'])(.*)\1$/s, '$2');
+}
+
+function absolute(base: string, pasted: string): string {
+  const path = unquote(pasted);
+  if (/^~($|[\\/])/.test(path)) return join(homedir(), path.slice(1));
+  // A Windows path stays as typed on other systems, so that a message about it is recognisable.
+  return win32.isAbsolute(path) ? path : resolve(base, path);
+}
+
+/** WinDbg's syntax: `;` between entries, and `*` between the keyword and the stores of an entry. */
+function absoluteSearchPath(base: string, searchPaths: readonly string[]): string {
+  const isFolder = (part: string): boolean => part !== '' && !/^[a-z][a-z\d+.-]+:\/\//i.test(part);
+  const absoluteEntry = (entry: string): string => {
+    const parts = entry.split('*');
+    const keywords = /^symsrv\*/i.test(entry) ? 2 : /^(srv|cache)\*/i.test(entry) ? 1 : 0;
+    return parts.map((part, index) => (index >= keywords && isFolder(part) ? absolute(base, part) : part)).join('*');
+  };
+  return searchPaths
+    .flatMap((searchPath) => searchPath.split(';'))
+    .map((entry) => entry.trim().replace(/^"|"$/g, ''))
+    .filter((entry) => entry !== '')
+    .map(absoluteEntry)
+    .join(';');
+}
+
+function absoluteMap(base: string, mappings: readonly Mapping[]): Record<string, string> {
+  const map = new Map<string, string>();
+  for (const [from, to] of mappings) if (!map.has(unquote(from))) map.set(unquote(from), absolute(base, to));
+  return Object.fromEntries(map);
+}
+
+/** Checks the arguments of a `launch` or `attach` request, and makes their paths absolute. */
+export function parseLaunchArguments(args: unknown): LaunchArguments {
+  const given = isRecord(args) ? args : {};
+  const cwd = absolute(process.cwd(), read(given, 'cwd') ?? '');
+  const path = (name: 'dumpPath' | 'coreFile' | 'program'): string | undefined => {
+    const value = read(given, name) ?? '';
+    return unquote(value) === '' ? undefined : absolute(cwd, value);
+  };
+  const dumpPath = path('dumpPath') ?? path('coreFile');
+  if (dumpPath === undefined) {
+    throw new InputError('The launch configuration names no dump.', 'Set "dumpPath" to the path of a .dmp file.');
+  }
+  const searchPaths = [read(given, 'symbolSearchPath') ?? '', ...(read(given, 'symbolOptions.searchPaths') ?? [])];
+  const mappings = [...(read(given, 'sourceMap') ?? []), ...(read(given, 'sourceFileMap') ?? [])];
+  return {
+    session: {
+      dumpPath,
+      program: path('program'),
+      symbolSearchPath: absoluteSearchPath(cwd, searchPaths),
+      sourceFileMap: absoluteMap(cwd, mappings),
+      workspaceFolders: (read(given, 'workspaceFolders') ?? [cwd]).map((folder) => absolute(cwd, folder)),
+    },
+    initCommands: read(given, 'initCommands') ?? [],
+  };
+}
