@@ -1,0 +1,27 @@
+// Installs the dependencies unless they are as the lock file says. It runs before any is there, so it imports none.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { readJson, ROOT, run, runNode } from './project.mjs';
+
+const OLDEST_NODE = 20;
+// No dependency needs its install script, and some of those scripts download programs.
+const INSTALL = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'];
+
+function isInstalled([folder, { version, optional }]) {
+  const manifest = join(ROOT, folder, 'package.json');
+  return existsSync(manifest) ? readJson(manifest).version.replace(/^v/, '') === version : optional === true;
+}
+
+if (Number.parseInt(process.versions.node) < OLDEST_NODE) {
+  console.error(`Node ${OLDEST_NODE} or later is needed, and this is ${process.version}.`);
+  process.exit(1);
+}
+
+const locked = Object.entries(readJson(join(ROOT, 'package-lock.json')).packages).filter(([folder]) => folder !== '');
+if (!locked.every(isInstalled)) {
+  console.error('Installing the dependencies…');
+  const npm = process.env.npm_execpath;
+  const options = { stdio: ['ignore', process.stderr, process.stderr] };
+  if (npm?.endsWith('npm-cli.js')) runNode([npm, ...INSTALL], options);
+  else run(`npm ${INSTALL.join(' ')}`, [], { ...options, shell: true });
+}
