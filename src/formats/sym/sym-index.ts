@@ -1,0 +1,129 @@
+import { RecordTable } from './record-table';
+import type { SymText } from './sym-text';
+
+export type SymIndex = Readonly<
+  Record<'files' | 'origins' | 'functions' | 'publics' | 'frameData' | 'fpo' | 'cfi', RecordTable>
+>;
+
+const CHUNK_SIZE = 256 * 1024;
+/** A chunk is read with this much of the next, so that a record's leading numbers are never split. */
+const OVERLAP = 256;
+const SPACE = 32;
+const TAB = 9;
+const LARGEST_NUMBER = 0xffff_ffff;
+
+const DIGITS = Uint8Array.from({ length: 256 }, (_, code) => {
+  const digit = parseInt(String.fromCharCode(code), 16);
+  return Number.isNaN(digit) ? 0xff : digit;
+});
+
+const [F, I, P, S] = Buffer.from('FIPS');
+
+/** Finds the start of every record that is looked up by address or number, in one pass that makes no strings. */
+export function indexSym(text: SymText): SymIndex {
+  const index: SymIndex = {
+    files: new RecordTable(),
+    origins: new RecordTable(),
+    functions: new RecordTable(),
+    publics: new RecordTable(),
+    frameData: new RecordTable(),
+    fpo: new RecordTable(),
+    cfi: new RecordTable(),
+  };
+  for (let start = 0; start < text.size; start += CHUNK_SIZE) {
+    scanChunk(text.units(start, CHUNK_SIZE + OVERLAP), start, text.newline, index);
+  }
+  return index;
+}
+
+/** The first line of the file is never visited: it is the MODULE record. */
+function scanChunk(chunk: Buffer, start: number, newline: number, index: SymIndex): void {
+  const fields = new Fields(chunk);
+  const end = Math.min(chunk.length - 1, CHUNK_SIZE);
+  for (let position = 0; position < end; position++) {
+    if (chunk[position] !== newline) continue;
+    const letter = fields.startLine(position + 1);
+    const offset = start + position + 1;
+    if (letter === F) indexFunctionOrFile(fields, offset, index);
+    else if (letter === S) indexStack(fields, offset, index);
+    else if (letter === P) indexPublic(fields, offset, index);
+    else if (letter === I && fields.word('INLINE_ORIGIN')) indexNumbered(fields, offset, index.origins);
+  }
+}
+
+function indexFunctionOrFile(fields: Fields, offset: number, index: SymIndex): void {
+  if (fields.word('FUNC')) {
+    fields.word('m');
+    indexRange(fields, offset, index.functions);
+  } else if (fields.word('FILE')) {
+    indexNumbered(fields, offset, index.files);
+  }
+}
+
+function indexPublic(fields: Fields, offset: number, index: SymIndex): void {
+  if (!fields.word('PUBLIC')) return;
+  fields.word('m');
+  const address = fields.number(16);
+  if (address >= 0) index.publics.add(address, 0, offset);
+}
+
+function indexStack(fields: Fields, offset: number, index: SymIndex): void {
+  if (!fields.word('STACK')) return;
+  if (fields.word('CFI')) {
+    if (fields.word('INIT')) indexRange(fields, offset, index.cfi);
+  } else if (fields.word('WIN')) {
+    if (fields.word('4')) indexRange(fields, offset, index.frameData);
+    else if (fields.word('0')) indexRange(fields, offset, index.fpo);
+  }
+}
+
+function indexNumbered(fields: Fields, offset: number, table: RecordTable): void {
+  const number = fields.number(10);
+  if (number >= 0) table.add(number, 0, offset);
+}
+
+function indexRange(fields: Fields, offset: number, table: RecordTable): void {
+  const address = fields.number(16);
+  const size = fields.number(16);
+  if (address >= 0 && size >= 0) table.add(address, size, offset);
+}
+
+/** A cursor over the leading fields of a line. A field counts only if a blank follows it. */
+class Fields {
+  private position = 0;
+
+  constructor(private readonly chunk: Buffer) {}
+
+  /** Returns the line's first letter. */
+  startLine(position: number): number | undefined {
+    this.position = this.pastBlanks(position);
+    return this.chunk[this.position];
+  }
+
+  word(expected: string): boolean {
+    for (let index = 0; index < expected.length; index++) {
+      if (this.chunk[this.position + index] !== expected.charCodeAt(index)) return false;
+    }
+    return this.endField(this.position + expected.length);
+  }
+
+  /** -1 unless the field is a number of at most 32 bits. */
+  number(radix: 10 | 16): number {
+    let value = 0;
+    let end = this.position;
+    for (let digit; (digit = DIGITS[this.chunk[end] ?? 0] ?? radix) < radix; end++) value = value * radix + digit;
+    return value <= LARGEST_NUMBER && this.endField(end) ? value : -1;
+  }
+
+  private endField(end: number): boolean {
+    const next = this.pastBlanks(end);
+    if (next > end) this.position = next;
+    return next > end;
+  }
+
+  private pastBlanks(start: number): number {
+    let position = start;
+    while (this.chunk[position] === SPACE || this.chunk[position] === TAB) position++;
+    return position;
+  }
+}

@@ -1,0 +1,63 @@
+import { opendirSync, statSync, type Dirent } from 'node:fs';
+import { join } from 'node:path';
+import { systemCodeOf } from '../../base/errors';
+import { memoize } from '../../base/memo';
+import { foldName } from './place';
+
+export type EntryKind = 'file' | 'folder';
+
+const MOST_ENTRIES = 1_000_000;
+
+/** Finds paths in any letter case. Each folder is listed once, and only names from a listing are ever opened. */
+export class Folders {
+  private readonly listing = memoize((folder: string) => {
+    const byName = new Map<string, Dirent[]>();
+    for (const entry of listFolder(folder, MOST_ENTRIES)) {
+      const name = foldName(entry.name);
+      byName.set(name, [...(byName.get(name) ?? []), entry]);
+    }
+    return byName;
+  });
+
+  /** The files that `parts` lead to from `folder`. A disk that minds case may hold several. */
+  files(folder: string, ...parts: readonly string[]): string[] {
+    const [name, ...rest] = parts;
+    if (name === undefined) return [folder];
+    return (this.listing(folder).get(foldName(name)) ?? [])
+      .filter((entry) => kindOfEntry(folder, entry) === (rest.length > 0 ? 'folder' : 'file'))
+      .flatMap((entry) => this.files(join(folder, entry.name), ...rest));
+  }
+}
+
+/** Up to `limit` entries. A folder that is missing or may not be read has none. */
+export function listFolder(path: string, limit: number): Dirent[] {
+  const entries: Dirent[] = [];
+  unlessRefused(() => {
+    const folder = opendirSync(path, { bufferSize: 256 });
+    try {
+      for (let entry; entries.length < limit && (entry = folder.readSync());) entries.push(entry);
+    } finally {
+      folder.closeSync();
+    }
+  });
+  return entries;
+}
+
+/** Follows links. */
+export function kindOfPath(path: string): EntryKind | undefined {
+  const stats = unlessRefused(() => statSync(path, { throwIfNoEntry: false }));
+  return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'folder' : undefined;
+}
+
+export function kindOfEntry(folder: string, entry: Dirent): EntryKind | undefined {
+  return entry.isFile() ? 'file' : entry.isDirectory() ? 'folder' : kindOfPath(join(folder, entry.name));
+}
+
+function unlessRefused<T>(call: () => T): T | undefined {
+  try {
+    return call();
+  } catch (error) {
+    if (systemCodeOf(error) === undefined) throw error;
+    return undefined;
+  }
+}

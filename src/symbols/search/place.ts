@@ -1,0 +1,28 @@
+export type FileKind = 'pdb' | 'sym' | 'binary';
+
+/** A file of one build. Its names are single parts of a path. */
+export interface WantedFile {
+  readonly kind: FileKind;
+  readonly name: string;
+  /** A store holds the file as `folder/key/name`, under one of these folders. */
+  readonly storeFolders: readonly string[];
+  readonly key: string;
+  /** Where the dump says that the file was. Untrusted. */
+  readonly recordedPath: string | undefined;
+  /** Whether the module lies in one of the operating system's own folders. */
+  readonly isSystem: boolean;
+}
+
+export interface Candidate {
+  readonly path: string;
+  /** A `renamed` file has another name than the wanted one, so it is no news if it is something else. */
+  readonly state: 'missing' | 'present' | 'renamed';
+}
+
+/** Somewhere that files may be. Candidates are taken one by one until one is of the right build. */
+export type Place = (wanted: WantedFile) => Iterable<Candidate>;
+
+/** File names compare as on Windows and macOS, whatever the disk. */
+export function foldName(name: string): string {
+  return name.normalize('NFC').toLowerCase();
+}

@@ -1,0 +1,54 @@
+import { fileNameOf } from '../../base/text';
+import { debugKey, type DebugId } from '../../formats/debug-id';
+import { binaryKey } from '../../formats/pe/debug-directory';
+import type { Module } from '../../target/target';
+import type { WantedFile } from './place';
+
+const WINDOWS_FOLDERS = /^(?:(?:\\[\\?]\?\\)?[a-z]:[\\/](?:windows|winnt)|\\systemroot)[\\/](?!temp[\\/])/i;
+const UNIX_FOLDERS = /^\/(?:(?:usr\/)?lib(?:32|64)?|System|system|apex|vendor)\//;
+const PDB_EXTENSION = /\.pdb$/i;
+
+/** Modules of other systems have no time stamp, but neither have some reproducible Windows builds. */
+export function isWindowsModule(module: Module): boolean {
+  if (module.debugId?.kind === 'elf') return false;
+  return (
+    module.timestamp !== 0 ||
+    /\.(?:exe|dll)$/i.test(module.fileName) ||
+    PDB_EXTENSION.test(recordedPathOf(module.debugId))
+  );
+}
+
+export function wantedBinary(module: Module): WantedFile | undefined {
+  const name = safeName(module.fileName);
+  if (name === undefined || !isWindowsModule(module)) return undefined;
+  const key = binaryKey(module);
+  return { kind: 'binary', name, storeFolders: [name], key, recordedPath: module.path, isSystem: isSystem(module) };
+}
+
+/** The symbol files that would serve, the best first. */
+export function wantedSymbols(module: Module, id: DebugId): WantedFile[] {
+  const recordedPath = recordedPathOf(id);
+  const isWindows = isWindowsModule(module);
+  const ownName = isWindows ? `${fileNameOf(module.fileName).replace(/\.[^.]*$/, '')}.pdb` : module.fileName;
+  const name = safeName(recordedPath) ?? safeName(ownName);
+  if (name === undefined) return [];
+  const stem = safeName(name.replace(PDB_EXTENSION, '')) ?? name;
+  const build = { key: debugKey(id), isSystem: isSystem(module) };
+  const storeFolders = [...new Set([name, stem])];
+  const sym: WantedFile = { ...build, kind: 'sym', name: `${stem}.sym`, storeFolders, recordedPath: undefined };
+  return isWindows ? [{ ...build, kind: 'pdb', name, storeFolders: [name], recordedPath }, sym] : [sym];
+}
+
+function recordedPathOf(id: DebugId | undefined): string {
+  return id === undefined || id.kind === 'elf' ? '' : id.symbolPath;
+}
+
+function isSystem(module: Module): boolean {
+  return WINDOWS_FOLDERS.test(module.path) || UNIX_FOLDERS.test(module.path);
+}
+
+/** The last part of an untrusted path, unless it cannot be the name of a file. */
+function safeName(path: string): string | undefined {
+  const name = fileNameOf(path).replace(/ \(deleted\)$/, '');
+  return /^[. ]*$|\p{Cc}/u.test(name) ? undefined : name;
+}
