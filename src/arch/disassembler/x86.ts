@@ -1,0 +1,78 @@
+import type * as Iced from 'iced-x86';
+import { hex, type Address } from '../../base/address';
+import {
+  addressOperand,
+  LONGEST_X86_INSTRUCTION,
+  type Disassembler,
+  type Instruction,
+  type NameOf,
+} from './instruction';
+
+type Bitness = 32 | 64;
+
+export function loadX86Disassembler(bitness: Bitness): Disassembler {
+  return new X86Disassembler(require('iced-x86') as typeof Iced, bitness);
+}
+
+class X86Disassembler implements Disassembler {
+  private readonly formatter: Iced.Formatter;
+  /** Filled anew by each call, since objects in WebAssembly memory are not collected. */
+  private readonly decoded: Iced.Instruction;
+
+  constructor(
+    private readonly iced: typeof Iced,
+    private readonly bitness: Bitness,
+  ) {
+    this.decoded = new iced.Instruction();
+    this.formatter = Object.assign(new iced.Formatter(iced.FormatterSyntax.Masm), {
+      hexPrefix: '0x',
+      hexSuffix: '',
+      uppercaseHex: false,
+      addLeadingZeroToHexNumbers: false,
+      smallHexNumbersInDecimal: false,
+      branchLeadingZeros: false,
+      showBranchSize: false,
+      masmAddDsPrefix32: false,
+      memorySizeOptions: iced.MemorySizeOptions.Always,
+    } satisfies Partial<Iced.Formatter>);
+  }
+
+  decode(bytes: Buffer, address: Address, nameOf: NameOf): Instruction | undefined {
+    const { iced, decoded, formatter } = this;
+    const decoder = new iced.Decoder(this.bitness, bytes.subarray(0, LONGEST_X86_INSTRUCTION), 0);
+    try {
+      decoder.ip = address;
+      decoder.decodeOut(decoded);
+    } finally {
+      decoder.free();
+    }
+    if (decoded.isInvalid) return undefined;
+
+    const head = { address, bytes: bytes.subarray(0, decoded.length), mnemonic: formatter.formatMnemonic(decoded) };
+    if (decoded.code === iced.Code.Int3) return { ...head, operands: '3' };
+    const target = this.branchTarget();
+    if (target !== undefined) return { ...head, operands: addressOperand(target, nameOf), target };
+    const operands = formatter.formatAllOperands(decoded);
+    const fixed = this.fixedMemoryAddress();
+    if (fixed === undefined) return { ...head, operands };
+    return { ...head, operands: operands.replace(`[${hex(fixed)}]`, () => `[${addressOperand(fixed, nameOf)}]`) };
+  }
+
+  private branchTarget(): Address | undefined {
+    const { OpKind } = this.iced;
+    const kind = this.decoded.op0Kind;
+    const isBranch = kind === OpKind.NearBranch16 || kind === OpKind.NearBranch32 || kind === OpKind.NearBranch64;
+    return isBranch ? this.decoded.nearBranchTarget : undefined;
+  }
+
+  /** The address of a memory operand that depends on no register but the instruction pointer. */
+  private fixedMemoryAddress(): Address | undefined {
+    const { decoded } = this;
+    const { Register } = this.iced;
+    if (decoded.memoryDisplSize === 0) return undefined;
+    if (decoded.segmentPrefix === Register.FS || decoded.segmentPrefix === Register.GS) return undefined;
+    if (decoded.isIpRelMemoryOperand) return decoded.ipRelMemoryAddress;
+    const isAbsolute = decoded.memoryBase === Register.None && decoded.memoryIndex === Register.None;
+    return isAbsolute ? decoded.memoryDisplacement : undefined;
+  }
+}
