@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { readJson, ROOT, run, runNode } from './project.mjs';
 
 const OLDEST_NODE = 20;
-// No dependency needs its install script, and some of those scripts download programs.
-const INSTALL = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'];
+// No dependency needs its install script, and some of those download programs. An outer npm passes its own flags down.
+const INSTALL = ['ci', '--no-global', '--no-dry-run', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'];
 
 function isInstalled([folder, { version, optional }]) {
   const manifest = join(ROOT, folder, 'package.json');

@@ -1,0 +1,49 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { readJson, ROOT } from '../project.mjs';
+import { CREDIT_ONLY, EMBEDDED } from './embedded.mjs';
+
+const PACKAGE_FOLDER = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/;
+const LICENCE_FILE = /^(?:licen[cs]e|copying|notice|thirdpartynotices)/i;
+const RULE = '='.repeat(79);
+
+/** The notices for every package that has bytes among `inputs`, the files that went into the bundles. */
+export function thirdPartyNotices(inputs) {
+  const unlisted = inputs.find((path) => path.endsWith('.wasm') && !EMBEDDED[manifestOf(folderOf(path)).name]);
+  if (unlisted) throw new Error(`List the libraries inside ${unlisted} in scripts/notices/embedded.mjs.`);
+  const folders = [...new Set(inputs.map(folderOf).filter(Boolean))].sort();
+  const sections = new Set(folders.map(packageSection));
+  return `${['Crash Dump Debugger includes the following software.', ...sections].join('\n\n')}\n`;
+}
+
+function folderOf(input) {
+  return PACKAGE_FOLDER.exec(input)?.[0];
+}
+
+function manifestOf(folder) {
+  return readJson(join(ROOT, folder, 'package.json'));
+}
+
+function packageSection(folder) {
+  const { name, version, license, author } = manifestOf(folder);
+  const texts = readdirSync(join(ROOT, folder))
+    .filter((file) => LICENCE_FILE.test(file))
+    .sort()
+    .map((file) => readText(join(ROOT, folder, file)));
+  const holder = author?.name ?? author ?? `the ${name} authors`;
+  const parts = (EMBEDDED[name] ?? []).map(
+    ([part, licence, partHolder]) => `--- Inside ${name}: ${part} (${licence})\n\n${standardText(licence, partHolder)}`,
+  );
+  const own = texts.length > 0 ? texts : [standardText(license, holder)];
+  return [`${RULE}\n${name} ${version} (${license})\n${RULE}`, ...own, ...parts].join('\n\n');
+}
+
+function standardText(licence, holder) {
+  const copyright = `Copyright (c) ${holder}`;
+  if (CREDIT_ONLY.has(licence)) return copyright;
+  return `${copyright}\n\n${readText(new URL(`licences/${licence}.txt`, import.meta.url))}`;
+}
+
+function readText(path) {
+  return readFileSync(path, 'utf8').replaceAll('\r\n', '\n').trim();
+}
