@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { FormatError } from './errors';
 
 /** A little-endian cursor over foreign bytes. Reading past the end throws a `FormatError` that names `what`. */
@@ -89,7 +90,7 @@ export class Reader {
 /** UTF-8 where the bytes are that. Older tools wrote the system's code page, which is read as Latin-1. */
 export function decodeNarrow(bytes: Buffer): string {
   const text = bytes.toString('utf8');
-  return text.includes('\ufffd') ? bytes.toString('latin1') : text;
+  return text.includes('\ufffd') && !isUtf8(bytes) ? bytes.toString('latin1') : text;
 }
 
 /** An unsigned little-endian integer of any width. */
