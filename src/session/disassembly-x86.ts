@@ -139,7 +139,8 @@ function decodeRow(code: CodeView, address: Address): Row {
     const whole = isCutOff && !crossesBoundary(code, address, bytes);
     return { kind: 'invalid', address, bytes: whole ? bytes : bytes.subarray(0, 1) };
   }
-  if (crossesBoundary(code, address, instruction.bytes)) return { kind: 'invalid', address, bytes: bytes.subarray(0, 1) };
+  if (crossesBoundary(code, address, instruction.bytes))
+    return { kind: 'invalid', address, bytes: bytes.subarray(0, 1) };
   return { kind: 'instruction', instruction, guessed: true };
 }
 

@@ -33,10 +33,10 @@ export function disassembleAround(code: CodeView, anchor: Address, instructionOf
   const walker = WALKERS[code.cpu.name](code);
   const first = walker.at(anchor);
   const rows: Row[] = [];
-  for (let row = first; rows.length < -instructionOffset; ) rows.push((row = walker.before(row)));
+  for (let row = first; rows.length < -instructionOffset;) rows.push((row = walker.before(row)));
   const start = Math.max(0, instructionOffset);
   rows.reverse().push(first);
-  for (let row = first; rows.length < start + count; ) rows.push((row = walker.after(row)));
+  for (let row = first; rows.length < start + count;) rows.push((row = walker.after(row)));
   return rows.slice(start, start + count).map((row) => withNames(code, row));
 }
 
