@@ -1,0 +1,46 @@
+import type { Minidump } from './minidump';
+import { describedTable, mapRecords } from './table';
+
+/** What `VirtualQuery` said of one region. */
+export interface MemoryInfoRecord {
+  readonly base: bigint;
+  readonly size: bigint;
+  readonly state: number;
+  readonly protection: number;
+  readonly type: number;
+}
+
+/** One line of `/proc/PID/maps`. */
+export interface LinuxMapping {
+  readonly start: bigint;
+  readonly end: bigint;
+  /** Such as `r-xp`. */
+  readonly permissions: string;
+  /** A file's path, a name such as `[stack]`, or empty. */
+  readonly name: string;
+}
+
+const LONGEST_MAPS = 1 << 26;
+const MAPPING = /^([\da-f]{1,16})-([\da-f]{1,16}) ([r-][w-][x-][ps]) \S+ \S+ \d+ *(.*)/gm;
+
+export function readMemoryInfo(dump: Minidump): MemoryInfoRecord[] {
+  const shape = { what: 'memory regions', recordSize: 44, most: 1 << 22 };
+  return mapRecords(describedTable(dump, dump.stream('memoryInfo'), shape), (record) => ({
+    base: record.u64(),
+    size: record.skip(16).u64(),
+    state: record.u32(),
+    protection: record.u32(),
+    type: record.u32(),
+  }));
+}
+
+export function readLinuxMaps(dump: Minidump): LinuxMapping[] {
+  const location = dump.stream('linuxMaps');
+  const text = location ? dump.bytes(location, LONGEST_MAPS).toString('utf8') : '';
+  return Array.from(text.matchAll(MAPPING), ([, start = '0', end = '0', permissions = '', name = '']) => ({
+    start: BigInt(`0x${start}`),
+    end: BigInt(`0x${end}`),
+    permissions,
+    name,
+  }));
+}

@@ -1,0 +1,53 @@
+import { Reader } from '../../base/reader';
+import type { Minidump } from './minidump';
+import { countedTable, tableAt } from './table';
+
+/** Ranges of memory and where the file has their bytes, as parallel arrays. */
+export interface MemoryRanges {
+  readonly starts: BigUint64Array;
+  readonly sizes: Float64Array;
+  /** 0 where the writer left the bytes out. */
+  readonly offsets: Float64Array;
+}
+
+const SHAPE = { what: 'memory ranges', recordSize: 16, most: 1 << 24 };
+
+export function allocateRanges(count: number): MemoryRanges {
+  return { starts: new BigUint64Array(count), sizes: new Float64Array(count), offsets: new Float64Array(count) };
+}
+
+export function readMemoryList(dump: Minidump): MemoryRanges {
+  const { bytes, count, stride } = countedTable(dump, dump.stream('memory'), SHAPE);
+  const view = viewOf(bytes);
+  const ranges = allocateRanges(count);
+  for (let index = 0; index < count; index++) {
+    ranges.starts[index] = view.getBigUint64(index * stride, true);
+    ranges.sizes[index] = view.getUint32(index * stride + 8, true);
+    ranges.offsets[index] = view.getUint32(index * stride + 12, true);
+  }
+  return ranges;
+}
+
+/** The list of a full dump, whose ranges lie end to end in the file. */
+export function readMemory64List(dump: Minidump): MemoryRanges {
+  const location = dump.stream('memory64');
+  if (!location) return allocateRanges(0);
+  const header = new Reader(dump.bytes(location, 16), 'the list');
+  const layout = { headerSize: 16, stride: SHAPE.recordSize, count: Number(header.u64()) };
+  let offset = Number(header.u64());
+  const { bytes, count, stride } = tableAt(dump, location, SHAPE, layout);
+  const view = viewOf(bytes);
+  const ranges = allocateRanges(count);
+  for (let index = 0; index < count; index++) {
+    const size = view.getUint32(index * stride + 8, true) + view.getUint32(index * stride + 12, true) * 2 ** 32;
+    ranges.starts[index] = view.getBigUint64(index * stride, true);
+    ranges.sizes[index] = size;
+    ranges.offsets[index] = offset;
+    offset += size;
+  }
+  return ranges;
+}
+
+function viewOf(bytes: Buffer): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}

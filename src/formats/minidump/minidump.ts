@@ -1,0 +1,148 @@
+import { readExactly, type ByteSource } from '../../base/byte-source';
+import { FormatError, InputError, type Warn } from '../../base/errors';
+import { decodeNarrow, Reader } from '../../base/reader';
+
+export const STREAM = {
+  threads: 3,
+  modules: 4,
+  memory: 5,
+  exception: 6,
+  system: 7,
+  threadsEx: 8,
+  memory64: 9,
+  commentA: 10,
+  commentW: 11,
+  handles: 12,
+  unloadedModules: 14,
+  misc: 15,
+  memoryInfo: 16,
+  threadInfo: 17,
+  threadNames: 24,
+  crashpad: 0x43500001,
+  breakpad: 0x47670001,
+  assertion: 0x47670002,
+  linuxStatus: 0x47670004,
+  linuxMaps: 0x47670009,
+} as const;
+
+export type StreamName = keyof typeof STREAM;
+
+/** A part of the file. It may reach past the end of a file that was cut short. */
+export interface Location {
+  readonly size: number;
+  readonly offset: number;
+}
+
+const SIGNATURE = 'MDMP';
+const HEADER_SIZE = 32;
+const DIRECTORY_ENTRY_SIZE = 12;
+const MOST_STREAMS = 1 << 16;
+const LONGEST_STRING = 1 << 20;
+const MOST_TEXT = 1 << 28;
+
+export function readLocation(reader: Reader): Location {
+  return { size: reader.u32(), offset: reader.u32() };
+}
+
+/** The header and the directory of a minidump. The streams are read by the files beside this one. */
+export class Minidump {
+  private readonly wideStrings = new Map<number, string>();
+  private readonly narrowStrings = new Map<number, string>();
+  private textLeft: number;
+
+  private constructor(
+    readonly source: ByteSource,
+    readonly warn: Warn,
+    /** Seconds since 1970, or 0. */
+    readonly timestamp: number,
+    private readonly directory: readonly (Location & { readonly type: number })[],
+  ) {
+    this.textLeft = Math.min(MOST_TEXT, 2 * source.size);
+  }
+
+  static open(source: ByteSource, warn: Warn): Minidump {
+    if (source.read(0, SIGNATURE.length).toString('latin1') !== SIGNATURE) {
+      throw new InputError('The file is not a minidump.', 'Choose a .dmp, .mdmp or .hdmp file.');
+    }
+    if (source.size < HEADER_SIZE) throw cutBeforeDirectory();
+    const header = new Reader(source.read(0, HEADER_SIZE), 'the header', 8);
+    const count = Math.min(header.u32(), MOST_STREAMS);
+    const entries = new Reader(source.read(header.u32(), count * DIRECTORY_ENTRY_SIZE), 'the directory');
+    if (count > 0 && entries.remaining < DIRECTORY_ENTRY_SIZE) throw cutBeforeDirectory();
+    const directory = Array.from({ length: Math.floor(entries.remaining / DIRECTORY_ENTRY_SIZE) }, () => ({
+      type: entries.u32(),
+      ...readLocation(entries),
+    }));
+    const used = directory.filter(({ type, size, offset }) => type !== 0 && size > 0 && offset > 0);
+    return new Minidump(source, warn, header.skip(4).u32(), used);
+  }
+
+  /** The size that the file must have for all of its streams to be whole. */
+  get streamsEnd(): number {
+    return this.directory.reduce((end, { offset, size }) => Math.max(end, offset + size), 0);
+  }
+
+  stream(name: StreamName): Location | undefined {
+    return this.directory.find(({ type }) => type === STREAM[name]);
+  }
+
+  streams(name: StreamName): readonly Location[] {
+    return this.directory.filter(({ type }) => type === STREAM[name]);
+  }
+
+  /** What the file has of `location`, at most `limit` bytes. */
+  bytes(location: Location, limit: number): Buffer {
+    return this.source.read(location.offset, Math.min(location.size, limit));
+  }
+
+  /** A reader of the first `size` bytes of a stream. */
+  record(name: StreamName, size: number): Reader | undefined {
+    const location = this.stream(name);
+    return location && new Reader(this.bytes(location, size), 'the stream');
+  }
+
+  /** A UTF-16 string behind its length. */
+  wideString(offset: number): string {
+    return this.string(this.wideStrings, offset, decodeWide);
+  }
+
+  /** A UTF-8 string behind its length. */
+  narrowString(offset: number): string {
+    return this.string(this.narrowStrings, offset, decodeNarrow);
+  }
+
+  /** Bytes that the caller keeps, as text or otherwise. Many records may point at the same ones, so the sum is bounded. */
+  kept(location: Location): Buffer {
+    if (location.size > Math.min(LONGEST_STRING, this.textLeft)) throw new FormatError('a string is too long');
+    const bytes = readExactly(this.source, location.offset, location.size, 'a string');
+    this.textLeft -= location.size;
+    return bytes;
+  }
+
+  private string(known: Map<number, string>, offset: number, decode: (bytes: Buffer) => string): string {
+    if (offset === 0) return '';
+    let text = known.get(offset);
+    if (text === undefined) {
+      const size = readExactly(this.source, offset, 4, 'a string').readUInt32LE();
+      text = decode(this.kept({ offset: offset + 4, size }));
+      known.set(offset, text);
+    }
+    return text;
+  }
+}
+
+export function decodeWide(bytes: Buffer): string {
+  return untilZero(bytes.toString('utf16le'));
+}
+
+export function untilZero(text: string): string {
+  const zero = text.indexOf('\0');
+  return zero < 0 ? text : text.slice(0, zero);
+}
+
+function cutBeforeDirectory(): InputError {
+  return new InputError(
+    'The minidump is cut short before its table of contents, so nothing in it can be found.',
+    'Copy or download it again.',
+  );
+}

@@ -1,0 +1,61 @@
+import type { Address } from '../base/address';
+import { available } from '../base/byte-source';
+import { orWarn } from '../base/errors';
+import { at } from '../base/search';
+import { plural } from '../base/text';
+import { allocateRanges, readMemory64List, readMemoryList } from '../formats/minidump/memory-lists';
+import type { MemoryRanges } from '../formats/minidump/memory-lists';
+import type { Minidump } from '../formats/minidump/minidump';
+import type { ThreadRecord } from '../formats/minidump/threads';
+import { RangeIndex } from './range-index';
+
+/** Indexes the bytes that the file really has of both memory lists and the stacks, and warns if it is cut short. */
+export function indexDumpedRanges(
+  dump: Minidump,
+  threads: readonly ThreadRecord[],
+  normalise: (address: Address) => Address,
+): RangeIndex {
+  const full = orWarn(dump.warn, 'The full memory list', () => readMemory64List(dump)) ?? allocateRanges(0);
+  const listed = orWarn(dump.warn, 'The memory list', () => readMemoryList(dump)) ?? allocateRanges(0);
+  const lists = [full, listed, stackRanges(threads, full)];
+  const all = allocateRanges(lists.reduce((count, list) => count + list.starts.length, 0));
+  let wholeSize = dump.streamsEnd;
+  let next = 0;
+  for (const { starts, sizes, offsets } of lists) {
+    for (let index = 0; index < starts.length; index++, next++) {
+      const offset = at(offsets, index);
+      const size = offset === 0 ? 0 : at(sizes, index);
+      if (size > 0) wholeSize = Math.max(wholeSize, offset + size);
+      all.starts[next] = normalise(at(starts, index));
+      all.sizes[next] = available(dump.source.size, offset, size);
+      all.offsets[next] = offset;
+    }
+  }
+  if (wholeSize > dump.source.size) dump.warn(cutShortWarning(dump.source.size, wholeSize));
+  return new RangeIndex(all);
+}
+
+/** A stack's offset has 32 bits, so one that points into a full dump's data may have wrapped. That list has it right. */
+function stackRanges(threads: readonly ThreadRecord[], full: MemoryRanges): MemoryRanges {
+  const fullStart = full.offsets.at(0) ?? 0;
+  const fullEnd = (full.offsets.at(-1) ?? 0) + (full.sizes.at(-1) ?? 0);
+  const apart = threads.filter(({ stack }) => stack.offset < fullStart || stack.offset >= fullEnd);
+  return {
+    starts: BigUint64Array.from(apart, (thread) => thread.stackStart),
+    sizes: Float64Array.from(apart, (thread) => thread.stack.size),
+    offsets: Float64Array.from(apart, (thread) => thread.stack.offset),
+  };
+}
+
+function cutShortWarning(size: number, wholeSize: number): string {
+  return (
+    `The dump is cut short: it lacks at least ${sizeText(wholeSize - size)} of its ${sizeText(wholeSize)}. ` +
+    'What is there is shown; copy or download it again for the rest.'
+  );
+}
+
+function sizeText(bytes: number): string {
+  const units = ['KB', 'MB', 'GB'];
+  const power = Math.min(units.length, Math.floor(Math.log2(bytes) / 10));
+  return power === 0 ? plural(bytes, 'byte') : `${(bytes / 1024 ** power).toFixed(1)} ${at(units, power - 1)}`;
+}

@@ -1,0 +1,72 @@
+import type { Registers } from '../arch/cpu';
+import { X86, X86_CONTEXT_SIZE } from '../arch/x86';
+import { isCompatibilityMode } from '../arch/x86-family';
+import type { Address } from '../base/address';
+import { orWarn, type Warn } from '../base/errors';
+import { lazy } from '../base/memo';
+import { fileNameOf } from '../base/text';
+import type { ModuleRecord } from '../formats/minidump/modules';
+import type { ThreadRecord } from '../formats/minidump/threads';
+import { stackFromTeb, type DumpView } from './dump-view';
+import type { DumpedMemory } from './dumped-memory';
+
+const FOUR_GB = 1n << 32n;
+const TEB32_DISTANCE = 0x2000n;
+/** `TlsSlots[1]` of the 64-bit TEB. It points at 4 bytes of flags, which the x86 context follows. */
+const CPU_AREA_SLOT = 0x1488n;
+const CPU_AREA_HEADER_SIZE = 4n;
+
+/** Whether an x64 dump is of a 32-bit process. */
+export function isWow64(modules: readonly ModuleRecord[]): boolean {
+  const names = new Set(modules.map(({ path }) => fileNameOf(path).toLowerCase()));
+  return names.has('wow64.dll') && names.has('wow64cpu.dll') && (modules[0]?.base ?? 0n) < FOUR_GB;
+}
+
+export function wow64View(memory: DumpedMemory, warn: Warn): DumpView {
+  const warnOfMissingState = lazy(() => {
+    warn(
+      'This 32-bit process was dumped by a 64-bit tool, and the 32-bit registers of some threads are not in the dump. ' +
+        'Take a full dump, or use a 32-bit tool.',
+    );
+  });
+  return {
+    cpu: X86,
+    word: (value) => (value >> 31n === 0x1ffffffffn ? BigInt.asUintN(32, value) : value),
+    teb: teb32Of,
+    context: (thread, dumped) => {
+      const context = dumped && isCompatibilityMode(dumped) ? narrowed(dumped) : savedContext(memory, thread, warn);
+      if (!context) warnOfMissingState();
+      return context;
+    },
+    stack: (thread, context) => {
+      const fromTeb = stackFromTeb(memory, teb32Of(thread), X86);
+      if (fromTeb) return fromTeb;
+      const sp = context()?.get(X86.sp);
+      return sp === undefined ? undefined : memory.runAt(sp);
+    },
+  };
+}
+
+function teb32Of({ teb }: ThreadRecord): Address {
+  return teb === 0n || teb + TEB32_DISTANCE >= FOUR_GB ? 0n : teb + TEB32_DISTANCE;
+}
+
+/** The state that WOW64 saved when the thread left 32-bit code. */
+function savedContext(memory: DumpedMemory, thread: ThreadRecord, warn: Warn): Registers | undefined {
+  const area = thread.teb === 0n ? undefined : memory.unsigned(thread.teb + CPU_AREA_SLOT, 8);
+  if (!area) return undefined;
+  const bytes = memory.read(area + CPU_AREA_HEADER_SIZE, X86_CONTEXT_SIZE);
+  if (bytes.length === 0) return undefined;
+  const context = orWarn(warn, `The 32-bit registers of thread ${thread.id}`, () => X86.parseContext(bytes));
+  return context?.get(X86.sp) ? context : undefined;
+}
+
+function narrowed(wide: Registers): Registers {
+  const registers = new Map<string, bigint>();
+  for (const { name, bits, group } of X86.registers) {
+    const value = wide.get(group === 'general' ? `r${name.slice(1)}` : name);
+    // An x64 context keeps the tag word in a short form, which means something else.
+    if (value !== undefined && name !== 'fptw') registers.set(name, BigInt.asUintN(bits, value));
+  }
+  return registers;
+}
