@@ -1,0 +1,89 @@
+// Writes the manifest's contributions and the docs' reference tables from the tables in the source.
+// With --check it writes nothing, and fails if a file is stale.
+import { build } from 'esbuild';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { format, resolveConfig } from 'prettier';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+
+async function load(path) {
+  const { outputFiles } = await build({
+    entryPoints: [join(ROOT, path)],
+    bundle: true,
+    platform: 'node',
+    packages: 'external',
+    write: false,
+  });
+  const module = { exports: {} };
+  new Function('module', 'require', outputFiles[0].text)(module, createRequire(import.meta.url));
+  return module.exports;
+}
+
+const code = (text) => `\`${text}\``;
+
+function table(heading, rows) {
+  const line = (cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+  return [heading, heading.map(() => '---'), ...rows].map(line).join('\n');
+}
+
+/** A page holds each between `<!-- generated: NAME -->` and `<!-- end generated -->`. */
+const TABLES = {
+  async attributes() {
+    const { LAUNCH_ATTRIBUTES } = await load('src/dap/launch-attributes.ts');
+    const rows = Object.entries(LAUNCH_ATTRIBUTES).map(([name, { description, example }]) => [
+      code(name),
+      description,
+      code(JSON.stringify(example)),
+    ]);
+    return table(['Attribute', 'Meaning', 'Example'], rows);
+  },
+  async settings() {
+    const { SETTINGS } = await load('src/extension/manifest/settings.ts');
+    const { SECTION } = await load('src/extension/manifest/ids.ts');
+    const rows = Object.entries(SETTINGS).map(([name, { description }]) => [code(`${SECTION}.${name}`), description]);
+    return table(['Setting', 'Meaning'], rows);
+  },
+  async palette() {
+    const { COMMAND_CATEGORY, EXTENSION_COMMANDS } = await load('src/extension/manifest/commands.ts');
+    const listed = Object.values(EXTENSION_COMMANDS).filter(({ palette }) => palette);
+    const rows = listed.map(({ title, palette }) => [`${COMMAND_CATEGORY}: ${title}`, palette.summary]);
+    return table(['Command', 'Does'], rows);
+  },
+  async commands() {
+    const { COMMANDS } = await load('src/console/commands.ts');
+    const rows = COMMANDS.map(({ names, usage, summary }) => [code(usage), names.map(code).join(' '), summary]);
+    return table(['Command', 'Names', 'Does'], rows);
+  },
+};
+
+async function fillManifest(text) {
+  const { manifestFields } = await load('src/extension/manifest/manifest.ts');
+  return `${JSON.stringify({ ...JSON.parse(text), ...manifestFields() }, null, 2)}\n`;
+}
+
+async function fillPage(text, path) {
+  const regions = [...text.matchAll(/(<!-- generated: (\w+) -->).*?(<!-- end generated -->)/gs)];
+  if (regions.length === 0) throw new Error(`${path} has no <!-- generated: NAME --> … <!-- end generated --> part.`);
+  let filled = text;
+  for (const [region, start, name, end] of regions) {
+    const content = await TABLES[name]();
+    filled = filled.replace(region, () => `${start}\n\n${content}\n\n${end}`);
+  }
+  return format(filled, { ...(await resolveConfig(path)), filepath: path });
+}
+
+const FILES = { 'package.json': fillManifest, 'docs/launch.md': fillPage, 'docs/console.md': fillPage };
+
+for (const [file, fill] of Object.entries(FILES)) {
+  const path = join(ROOT, file);
+  const current = readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
+  const wanted = await fill(current, path);
+  if (wanted === current) continue;
+  if (process.argv.includes('--check')) {
+    console.error(`${file} is stale. Run "npm run generate".`);
+    process.exitCode = 1;
+  } else writeFileSync(path, wanted);
+}

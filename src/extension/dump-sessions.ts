@@ -1,0 +1,119 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import * as vscode from 'vscode';
+import { InputError, messageOf } from '../base/errors';
+import { parseLaunchArguments } from '../dap/launch-attributes';
+import type { DumpState } from '../webview/protocol';
+import { configurationFor, isFromLaunchJson } from './configuration-provider';
+import type { Attributes } from './launch-defaults';
+
+type AdapterMessage = (DebugProtocol.Event & { type: 'event' }) | (DebugProtocol.ErrorResponse & { type: 'response' });
+
+function dumpOf(session: vscode.DebugSession): vscode.Uri | undefined {
+  try {
+    return vscode.Uri.file(parseLaunchArguments(session.configuration).session.dumpPath);
+  } catch (error) {
+    // The adapter refuses the same configuration, with the same words.
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+function refusalOf({ body, message }: Partial<DebugProtocol.ErrorResponse>): string {
+  const error = body?.error;
+  const text = error?.format.replace(/{([^}]+)}/g, (whole, name: string) => error.variables?.[name] ?? whole);
+  return text ?? message ?? 'The debugger gave no reason.';
+}
+
+async function revealCallStack(): Promise<void> {
+  await vscode.commands.executeCommand('workbench.debug.action.focusCallStackView', { preserveFocus: true });
+}
+
+/** Starts sessions, and follows every session of ours, however it was started. */
+export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.Disposable {
+  private readonly states = new Map<string, DumpState>();
+  private readonly running = new Map<vscode.DebugSession, vscode.Uri>();
+  private readonly stateChanged = new vscode.EventEmitter<void>();
+  private readonly modulesChanged = new vscode.EventEmitter<vscode.DebugSession>();
+  private readonly termination = vscode.debug.onDidTerminateDebugSession((session) => this.ended(session));
+
+  readonly onDidChangeState = this.stateChanged.event;
+  readonly onDidChangeModules = this.modulesChanged.event;
+
+  stateOf(dump: vscode.Uri): DumpState {
+    if (!vscode.workspace.isTrusted) return { kind: 'restricted' };
+    return this.states.get(dump.toString()) ?? { kind: 'closed' };
+  }
+
+  /** Starts a session on the dump, or shows the one that it has. */
+  async open(dump: vscode.Uri, attributes: Attributes = {}): Promise<void> {
+    const { kind } = this.stateOf(dump);
+    if (kind === 'opening') return;
+    if (kind === 'open') return this.reveal(dump);
+    if (dump.scheme !== 'file') {
+      this.set(dump, { kind: 'refused', message: 'This dump is not a file on disk. Save a copy and open that.' });
+      return;
+    }
+    this.set(dump, { kind: 'opening' });
+    try {
+      // VS Code keeps the focus on a session that is already stopped, so the last dump opened this way gives way.
+      const replaced = [...this.running.keys()].filter((session) => !isFromLaunchJson(session));
+      await Promise.all(replaced.map((session) => vscode.debug.stopDebugging(session)));
+      const folder = vscode.workspace.getWorkspaceFolder(dump) ?? vscode.workspace.workspaceFolders?.[0];
+      const configuration = { ...configurationFor(dump), ...attributes };
+      const started = await vscode.debug.startDebugging(folder, configuration, { suppressSaveBeforeStart: true });
+      if (!started && this.states.get(dump.toString())?.kind === 'opening') this.set(dump, { kind: 'closed' });
+    } catch (error) {
+      if (this.stateOf(dump).kind !== 'refused') this.set(dump, { kind: 'refused', message: messageOf(error) });
+    }
+  }
+
+  createDebugAdapterTracker(session: vscode.DebugSession): vscode.DebugAdapterTracker | undefined {
+    const dump = dumpOf(session);
+    if (dump === undefined) return undefined;
+    this.running.set(session, dump);
+    this.set(dump, { kind: 'opening' });
+    return {
+      onDidSendMessage: (message: AdapterMessage) => {
+        if (message.type === 'event') this.onEvent(session, dump, message.event);
+        else if (!message.success && ['launch', 'attach'].includes(message.command)) {
+          this.running.delete(session);
+          this.set(dump, { kind: 'refused', message: refusalOf(message) });
+        }
+      },
+    };
+  }
+
+  dispose(): void {
+    vscode.Disposable.from(this.termination, this.stateChanged, this.modulesChanged).dispose();
+  }
+
+  private onEvent(session: vscode.DebugSession, dump: vscode.Uri, event: string): void {
+    if (event === 'module' || event === 'stopped') this.modulesChanged.fire(session);
+    if (event !== 'stopped' || this.stateOf(dump).kind !== 'opening') return;
+    this.set(dump, { kind: 'open' });
+    // By default VS Code opens the debug sidebar only for a window's first session, and at breakpoints.
+    if (vscode.workspace.getConfiguration('debug').get('openDebug') !== 'neverOpen') void revealCallStack();
+  }
+
+  private async reveal(dump: vscode.Uri): Promise<void> {
+    await revealCallStack();
+    const active = vscode.debug.activeDebugSession;
+    if (active && this.running.get(active)?.toString() === dump.toString()) {
+      await vscode.commands.executeCommand('workbench.action.debug.callStackTop');
+    }
+  }
+
+  private ended(session: vscode.DebugSession): void {
+    const dump = this.running.get(session);
+    this.running.delete(session);
+    if (dump && ![...this.running.values()].some((other) => other.toString() === dump.toString())) {
+      this.set(dump, { kind: 'closed' });
+    }
+  }
+
+  private set(dump: vscode.Uri, state: DumpState): void {
+    if (state.kind === 'closed') this.states.delete(dump.toString());
+    else this.states.set(dump.toString(), state);
+    this.stateChanged.fire();
+  }
+}

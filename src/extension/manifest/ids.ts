@@ -1,0 +1,17 @@
+export const DEBUG_TYPE = 'minidump';
+
+/** Prefixes every command, setting and view. */
+export const SECTION = 'crashDumpDebugger';
+
+export const DUMP_EDITOR = `${SECTION}.dump`;
+export const MEMORY_PANEL = `${SECTION}.memory`;
+export const MODULES_VIEW = `${SECTION}.modules`;
+
+/** A click on one of these opens it. */
+export const DUMP_EXTENSIONS = ['dmp', 'mdmp', 'hdmp'];
+
+/** Most archives hold no dump, so these open only on request. */
+export const ARCHIVE_EXTENSIONS = ['zip', 'cab'];
+
+/** A `when` clause. */
+export const IN_DUMP_SESSION = `inDebugMode && debugType == '${DEBUG_TYPE}'`;

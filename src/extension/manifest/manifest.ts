@@ -1,0 +1,69 @@
+import { COMMAND_CATEGORY, type CommandDeclaration, commandId, EXTENSION_COMMANDS } from './commands';
+import { debuggerContribution, DISASSEMBLY_LANGUAGE } from './debugger';
+import { DEBUG_TYPE, DUMP_EDITOR, DUMP_EXTENSIONS, IN_DUMP_SESSION, MODULES_VIEW, SECTION } from './ids';
+import { type Setting, SETTINGS } from './settings';
+
+const VIEWS = { debug: [{ id: MODULES_VIEW, name: 'Modules', icon: '$(library)', when: IN_DUMP_SESSION }] };
+
+const commands = Object.entries<CommandDeclaration>(EXTENSION_COMMANDS).map(([name, declaration]) => ({
+  command: commandId(name),
+  ...declaration,
+}));
+
+const settings = Object.entries<Setting<unknown>>(SETTINGS).map(([name, setting]) => ({
+  key: `${SECTION}.${name}`,
+  ...setting,
+}));
+
+function menus(): object {
+  const byMenu: Record<string, object[]> = {
+    commandPalette: commands.map(({ command, palette }) => ({ command, when: palette ? palette.when : 'false' })),
+  };
+  for (const { command, menus: places = [] } of commands) {
+    for (const { menu, when, group } of places) (byMenu[menu] ??= []).push({ command, when, group });
+  }
+  return byMenu;
+}
+
+/** The fields of package.json that `npm run generate` writes. */
+export function manifestFields(): object {
+  return {
+    icon: 'media/icon.png',
+    categories: ['Debuggers'],
+    keywords: ['minidump', 'crash dump', 'dmp', 'pdb', 'windbg', 'breakpad', 'crashpad', 'post-mortem', 'c++'],
+    extensionKind: ['workspace'],
+    // VS Code derives the events for commands, views and editors by itself.
+    activationEvents: [`onDebugResolve:${DEBUG_TYPE}`],
+    capabilities: {
+      untrustedWorkspaces: {
+        supported: 'limited',
+        description: 'VS Code starts no debug session in Restricted Mode.',
+        restrictedConfigurations: settings.map(({ key }) => key),
+      },
+      virtualWorkspaces: { supported: false, description: 'Dumps and symbols are read from disk.' },
+    },
+    contributes: {
+      commands: commands.map(({ command, title, icon }) => ({ command, title, category: COMMAND_CATEGORY, icon })),
+      menus: menus(),
+      views: VIEWS,
+      customEditors: [
+        {
+          viewType: DUMP_EDITOR,
+          displayName: 'Crash Dump',
+          selector: DUMP_EXTENSIONS.map((extension) => ({ filenamePattern: `*.${extension}` })),
+        },
+      ],
+      languages: [{ id: DISASSEMBLY_LANGUAGE, aliases: ['Dump Disassembly'], mimetypes: ['text/x-disasm'] }],
+      configuration: {
+        title: 'Crash Dump Debugger',
+        properties: Object.fromEntries(
+          settings.map(({ key, type, description, default: value }) => [
+            key,
+            { ...type.schema, default: value, scope: 'resource', markdownDescription: description },
+          ]),
+        ),
+      },
+      debuggers: [debuggerContribution()],
+    },
+  };
+}

@@ -1,0 +1,25 @@
+export type DumpState =
+  | { readonly kind: 'closed' | 'opening' | 'open' | 'restricted' }
+  | { readonly kind: 'refused'; readonly message: string };
+
+/** Null is a byte that is not in the dump. */
+export type MemoryByte = number | null;
+
+export const ADDRESS_SPACE_END = 1n << 64n;
+
+/** Every message between a page and the extension. Messages are JSON, so addresses are `0x…` strings. */
+export interface Pages {
+  dump: {
+    toPage: { type: 'state'; fileName: string; state: DumpState };
+    toHost: { type: 'ready'; wasShownBefore: boolean } | { type: 'debug' } | { type: 'manageTrust' };
+  };
+  memory: {
+    toPage:
+      | { type: 'located'; expression: string; address: string }
+      | { type: 'notLocated'; expression: string; message: string }
+      | { type: 'bytes'; address: string; bytes: readonly MemoryByte[] }
+      | { type: 'notRead'; message: string };
+    toHost:
+      { type: 'ready' } | { type: 'locate'; expression: string } | { type: 'read'; address: string; count: number };
+  };
+}
