@@ -1,0 +1,105 @@
+import type { Reader } from '../../base/reader';
+import { placeOf, readPlace, type Place, type PlaceRange } from './place';
+import { bodyOf, S, type SymbolRecord } from './symbol-records';
+
+export interface Procedure extends PlaceRange {
+  readonly kind: 'procedure';
+  readonly name: string;
+  readonly prologEnd: number;
+  readonly epilogStart: number;
+  /** `CV_PROCFLAGS`. */
+  readonly flags: number;
+  readonly record: SymbolRecord;
+}
+
+export interface Thunk extends PlaceRange {
+  readonly kind: 'thunk';
+  readonly name: string;
+  readonly record: SymbolRecord;
+}
+
+/** A part of a procedure that the optimizer moved away from the rest. */
+export interface SeparatedCode extends PlaceRange {
+  readonly kind: 'separated';
+  readonly parent: Place;
+  readonly record: SymbolRecord;
+}
+
+export type CodeRecord = Procedure | Thunk | SeparatedCode;
+
+export interface FrameProc {
+  readonly frameBytes: number;
+  readonly savedRegisterBytes: number;
+  readonly hasAlloca: boolean;
+  readonly optimizedForSpeed: boolean;
+  /** 0 none, 1 the stack pointer, 2 the frame pointer, 3 a third register. */
+  readonly localBase: BaseRegister;
+  readonly parameterBase: BaseRegister;
+}
+
+type BaseRegister = 0 | 1 | 2 | 3;
+
+/** Each reads on from the offsets of the parent and of the closing record. */
+const CODE_READERS = new Map<number, (body: Reader, record: SymbolRecord) => CodeRecord>([
+  [S.LPROC32, readProcedure],
+  [S.GPROC32, readProcedure],
+  [S.LPROC32_ID, readProcedure],
+  [S.GPROC32_ID, readProcedure],
+  [S.THUNK32, readThunk],
+  [S.SEPCODE, readSeparatedCode],
+]);
+
+const COMPILER_NAME_OFFSETS = new Map<number, number>([
+  [S.COMPILE2, 18],
+  [S.COMPILE3, 22],
+]);
+
+/** `undefined` for a record that covers no code of its own. */
+export function readCodeRecord(record: SymbolRecord): CodeRecord | undefined {
+  return CODE_READERS.get(record.kind)?.(bodyOf(record).skip(8), record);
+}
+
+/** `undefined` for a record that does not name the compiler. */
+export function readCompilerName(record: SymbolRecord): string | undefined {
+  const offset = COMPILER_NAME_OFFSETS.get(record.kind);
+  return offset === undefined ? undefined : bodyOf(record).skip(offset).cString();
+}
+
+export function readFrameProc(record: SymbolRecord): FrameProc {
+  const body = bodyOf(record);
+  const frameBytes = body.u32();
+  const savedRegisterBytes = body.skip(8).u32();
+  const flags = body.skip(6).u32();
+  return {
+    frameBytes,
+    savedRegisterBytes,
+    hasAlloca: (flags & 1) !== 0,
+    optimizedForSpeed: (flags & (1 << 20)) !== 0,
+    localBase: ((flags >> 14) & 3) as BaseRegister,
+    parameterBase: ((flags >> 16) & 3) as BaseRegister,
+  };
+}
+
+function readProcedure(body: Reader, record: SymbolRecord): Procedure {
+  return {
+    kind: 'procedure',
+    size: body.skip(4).u32(),
+    prologEnd: body.u32(),
+    epilogStart: body.u32(),
+    start: readPlace(body.skip(4)),
+    flags: body.u8(),
+    name: body.cString(),
+    record,
+  };
+}
+
+function readThunk(body: Reader, record: SymbolRecord): Thunk {
+  return { kind: 'thunk', start: readPlace(body.skip(4)), size: body.u16(), name: body.skip(1).cString(), record };
+}
+
+function readSeparatedCode(body: Reader, record: SymbolRecord): SeparatedCode {
+  const size = body.u32();
+  const [offset, parentOffset] = [body.skip(4).u32(), body.u32()];
+  const start = placeOf(body.u16(), offset);
+  return { kind: 'separated', start, size, parent: placeOf(body.u16(), parentOffset), record };
+}

@@ -1,0 +1,50 @@
+import type { ByteSource } from '../../base/byte-source';
+import { decodeNarrow, Reader } from '../../base/reader';
+import { zeroTerminated } from './string-table';
+
+/** One object file. Its stream holds its symbols, then its old (C11) lines, then its C13 subsections. */
+export interface CompilandInfo {
+  readonly name: string;
+  readonly stream: number;
+  readonly symbolBytes: number;
+  readonly oldLineBytes: number;
+  readonly subsectionBytes: number;
+}
+
+const WHAT = 'the list of compilands';
+const FIXED_SIZE = 64;
+
+/** The DBI stream's module list. Its entries differ in size, so it is walked, but only as far as it is asked. */
+export class CompilandList {
+  private readonly offsets = [0];
+
+  constructor(private readonly source: ByteSource) {}
+
+  at(index: number): CompilandInfo | undefined {
+    const offset = this.offsetOf(index);
+    if (offset === undefined) return undefined;
+    const reader = new Reader(this.source.read(offset, FIXED_SIZE), WHAT).skip(34);
+    return {
+      stream: reader.u16(),
+      symbolBytes: reader.u32(),
+      oldLineBytes: reader.u32(),
+      subsectionBytes: reader.u32(),
+      name: decodeNarrow(zeroTerminated(this.source, offset + FIXED_SIZE, WHAT)),
+    };
+  }
+
+  private offsetOf(index: number): number | undefined {
+    let last = this.offsets.at(-1) ?? 0;
+    while (this.offsets.length <= index && last < this.source.size) {
+      const library = this.pastString(last + FIXED_SIZE);
+      last = Math.ceil(this.pastString(library) / 4) * 4;
+      this.offsets.push(last);
+    }
+    const offset = this.offsets[index];
+    return offset !== undefined && offset < this.source.size ? offset : undefined;
+  }
+
+  private pastString(offset: number): number {
+    return offset + zeroTerminated(this.source, offset, WHAT).length + 1;
+  }
+}

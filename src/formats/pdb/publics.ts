@@ -1,0 +1,74 @@
+import type { Rva } from '../../base/address';
+import { sliceSource, type ByteSource } from '../../base/byte-source';
+import { FormatError } from '../../base/errors';
+import { Reader } from '../../base/reader';
+import { holds, placeOf, readPlace, type Place, type PlaceRange } from './place';
+import { RecordTable } from './record-table';
+import { bodyOf, readSymbolAt, S } from './symbol-records';
+
+export interface PublicRecord {
+  readonly start: Place;
+  /** As the linker saw it: decorated. */
+  readonly name: string;
+  /** Assemblers and some linkers leave code unmarked. */
+  readonly markedAsCode: boolean;
+}
+
+/** One jump of the table that an incremental link routes calls through. */
+export interface LinkThunk extends PlaceRange {
+  readonly offsetInTable: number;
+  readonly target: Rva;
+}
+
+const WHAT = 'the index of public symbols';
+const HEADER_SIZE = 28;
+const CODE_OR_FUNCTION = 3;
+const MOST_ALIASES = 16;
+
+/** The publics stream, whose address map lists the public records by rising address. */
+export class Publics {
+  private readonly addressMap: RecordTable;
+  private readonly thunkTargets: RecordTable;
+  private readonly thunkSize: number;
+  private readonly thunkTable: Place;
+
+  constructor(
+    stream: ByteSource,
+    private readonly records: ByteSource,
+  ) {
+    const header = new Reader(stream.size === 0 ? Buffer.alloc(HEADER_SIZE) : stream.read(0, HEADER_SIZE), WHAT);
+    const mapStart = HEADER_SIZE + header.u32();
+    const mapSize = header.u32();
+    this.addressMap = new RecordTable(sliceSource(stream, mapStart, mapSize), 4, WHAT);
+    this.thunkTargets = new RecordTable(sliceSource(stream, mapStart + mapSize, header.u32() * 4), 4, WHAT);
+    this.thunkSize = header.u32();
+    this.thunkTable = placeOf(header.u16(), header.skip(2).u32());
+  }
+
+  /** The nearest public at or before `place`. Of several at one address, the first that is marked as code. */
+  atOrBefore(place: Place): PublicRecord | undefined {
+    const last = this.addressMap.search(place, (entry) => this.read(entry).start);
+    let best: PublicRecord | undefined;
+    for (let index = last; index >= 0 && last - index < MOST_ALIASES; index--) {
+      const record = this.read(this.addressMap.at(index));
+      if (best && record.start !== best.start) break;
+      if (record.markedAsCode || !best?.markedAsCode) best = record;
+    }
+    return best;
+  }
+
+  linkThunkAt(place: Place): LinkThunk | undefined {
+    if (!holds({ start: this.thunkTable, size: this.thunkTargets.count * this.thunkSize }, place)) return undefined;
+    const index = Math.floor((place - this.thunkTable) / this.thunkSize);
+    const offsetInTable = index * this.thunkSize;
+    const target = this.thunkTargets.at(index).u32();
+    return { start: this.thunkTable + offsetInTable, size: this.thunkSize, offsetInTable, target };
+  }
+
+  private read(entry: Reader): PublicRecord {
+    const record = readSymbolAt(this.records, entry.u32());
+    if (record.kind !== S.PUB32) throw new FormatError(`${WHAT} points at another kind of record`);
+    const body = bodyOf(record);
+    return { markedAsCode: (body.u32() & CODE_OR_FUNCTION) !== 0, start: readPlace(body), name: body.cString() };
+  }
+}

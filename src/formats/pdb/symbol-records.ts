@@ -1,0 +1,88 @@
+import { readExactly, type ByteSource } from '../../base/byte-source';
+import { FormatError } from '../../base/errors';
+import { Reader } from '../../base/reader';
+
+/** Kinds of CodeView symbol record, named as in `cvinfo.h` without the `S_`. */
+export const S = {
+  FRAMEPROC: 0x1012,
+  THUNK32: 0x1102,
+  BLOCK32: 0x1103,
+  PUB32: 0x110e,
+  LPROC32: 0x110f,
+  GPROC32: 0x1110,
+  COMPILE2: 0x1116,
+  SEPCODE: 0x1132,
+  COMPILE3: 0x113c,
+  LPROC32_ID: 0x1146,
+  GPROC32_ID: 0x1147,
+  INLINESITE: 0x114d,
+  INLINESITE2: 0x115d,
+} as const;
+
+export interface SymbolRecord {
+  readonly kind: number;
+  /** In its stream; other records refer to it by this. */
+  readonly offset: number;
+  /** What follows the length and the kind. */
+  readonly body: Buffer;
+}
+
+/** A compiland's records follow a signature of four bytes. */
+export const FIRST_SYMBOL = 4;
+
+const WHAT = 'a symbol record';
+const PREFIX_SIZE = 4;
+/** Each of these starts with the offsets of its parent and of the record that closes it. */
+const SCOPES: ReadonlySet<number> = new Set([
+  S.THUNK32,
+  S.BLOCK32,
+  S.LPROC32,
+  S.GPROC32,
+  S.SEPCODE,
+  S.LPROC32_ID,
+  S.GPROC32_ID,
+  S.INLINESITE,
+  S.INLINESITE2,
+]);
+
+export function bodyOf(record: SymbolRecord): Reader {
+  return new Reader(record.body, WHAT);
+}
+
+export function readSymbolAt(stream: ByteSource, offset: number): SymbolRecord {
+  const length = readExactly(stream, offset, 2, WHAT).readUInt16LE();
+  return { ...recordAt(readExactly(stream, offset, length + 2, WHAT), 0), offset };
+}
+
+/** Every record of a compiland's symbols, nested ones included. */
+export function* symbolRecords(symbols: Buffer): Generator<SymbolRecord> {
+  for (let offset = FIRST_SYMBOL; offset + PREFIX_SIZE <= symbols.length;) {
+    const record = recordAt(symbols, offset);
+    yield record;
+    offset = endOf(record);
+  }
+}
+
+/** The records directly in a scope. Of a nested scope, these are the records that open and close it. */
+export function* childRecords(symbols: Buffer, scope: SymbolRecord): Generator<SymbolRecord> {
+  const end = closerOf(scope);
+  for (let offset = endOf(scope); offset < end;) {
+    const record = recordAt(symbols, offset);
+    yield record;
+    offset = Math.max(endOf(record), SCOPES.has(record.kind) ? closerOf(record) : 0);
+  }
+}
+
+function closerOf(scope: SymbolRecord): number {
+  return bodyOf(scope).skip(4).u32();
+}
+
+function endOf(record: SymbolRecord): number {
+  return record.offset + PREFIX_SIZE + record.body.length;
+}
+
+function recordAt(symbols: Buffer, offset: number): SymbolRecord {
+  const end = offset + PREFIX_SIZE <= symbols.length ? offset + 2 + symbols.readUInt16LE(offset) : Infinity;
+  if (end > symbols.length || end < offset + PREFIX_SIZE) throw new FormatError(`${WHAT} is cut short`);
+  return { kind: symbols.readUInt16LE(offset + 2), offset, body: symbols.subarray(offset + PREFIX_SIZE, end) };
+}

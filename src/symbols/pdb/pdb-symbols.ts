@@ -1,0 +1,150 @@
+import type { Rva } from '../../base/address';
+import type { ByteSource } from '../../base/byte-source';
+import type { Warn } from '../../base/errors';
+import type { DebugId } from '../../formats/debug-id';
+import { PdbFile } from '../../formats/pdb/pdb-file';
+import { sectionOf } from '../../formats/pdb/place';
+import type { PublicRecord } from '../../formats/pdb/publics';
+import { holdsCode } from '../../formats/pdb/section-headers';
+import type { CodeSymbol, InlinedCall, LineRange, ModuleSymbols, SourceLine, UnwindRecords } from '../module-symbols';
+import { rangeAround } from './address-map';
+import { CodeIndex, type Location } from './code-index';
+import type { Compiland } from './compiland';
+import { guardWith, type Guard } from './guard';
+import { sitesAt } from './inlines';
+import { PUBLICS, SymbolNames } from './symbol-names';
+import { unwindRecordsOf } from './unwind-records';
+
+/** Constants, tables of virtual functions, RTTI and imports, which a linker may merge into a section of code. */
+const DATA_NAME = /^(?:\?\?_[C78R]|__imp_|__(?:real|[xyz]mm)@)/;
+const ADDRESS_MAP = "The PDB's address map";
+
+/** Reads headers only. Throws an `InputError` for what is not a usable PDB. */
+export function openPdbSymbols(source: ByteSource, warn: Warn): PdbSymbols {
+  return new PdbSymbols(new PdbFile(source), guardWith(warn));
+}
+
+/** Where a function lies in several pieces, its symbol has the address and size of the piece that was asked about. */
+export class PdbSymbols implements ModuleSymbols {
+  readonly kind = 'pdb';
+  readonly debugId: DebugId;
+  readonly unwind: UnwindRecords;
+  private readonly index: CodeIndex;
+  private readonly names: SymbolNames;
+
+  constructor(
+    private readonly pdb: PdbFile,
+    private readonly guard: Guard,
+  ) {
+    this.debugId = pdb.debugId;
+    this.index = new CodeIndex(pdb, guard);
+    this.names = new SymbolNames(pdb, guard);
+    this.unwind = unwindRecordsOf(pdb, this.index, guard);
+  }
+
+  symbolAt(rva: Rva): CodeSymbol | undefined {
+    const location = this.index.locate(rva);
+    if (!location) return undefined;
+    return this.guard(ADDRESS_MAP, () => this.linkThunkAt(location, rva) ?? this.namedAt(location, rva));
+  }
+
+  lineAt(rva: Rva): SourceLine | undefined {
+    const found = this.index.codeAt(this.index.locate(rva));
+    if (!found) return undefined;
+    const { compiland, code, place } = found;
+    const line = this.guard(linesOf(compiland), () => compiland.lines().at(code, place));
+    return line && { file: line.file, line: line.line };
+  }
+
+  inlinesAt(rva: Rva): readonly InlinedCall[] {
+    const found = this.index.codeAt(this.index.locate(rva));
+    if (!found) return [];
+    const { compiland, code, place } = found;
+    const sites = this.guard(`The PDB's inlined calls of ${compiland.name}`, () => sitesAt(compiland, code, place));
+    return (sites ?? []).reverse().map(({ inlinee, range }) => ({
+      name: this.names.ofInlinee(inlinee),
+      line: this.guard(linesOf(compiland), () => compiland.lines().ofInlined(inlinee, range)),
+    }));
+  }
+
+  isCode(rva: Rva): boolean | undefined {
+    const location = this.index.locate(rva);
+    if (location) return isInCode(location);
+    // A tool that reorders an image also adds code of its own, which the PDB does not describe.
+    return this.index.map()?.isReordered === false ? false : undefined;
+  }
+
+  *functions(): Iterable<CodeSymbol> {
+    const map = this.index.map();
+    if (!map) return;
+    for (const compiland of this.index.allCompilands()) {
+      const symbols = compiland.code.flatMap((code) => {
+        const name = this.names.ofCode(compiland, code);
+        const ranges = this.guard(ADDRESS_MAP, () => map.rangesOf(code)) ?? [];
+        return ranges.map((range): CodeSymbol => ({ kind: 'function', ...name, ...range }));
+      });
+      yield* symbols.sort((a, b) => a.rva - b.rva);
+    }
+  }
+
+  linesOfFunction(rva: Rva): readonly LineRange[] {
+    const found = this.index.codeAt(this.index.locate(rva));
+    if (!found) return [];
+    const { compiland, code, map } = found;
+    const procedure = compiland.procedureOf(code);
+    const lines = this.guard(linesOf(compiland), () =>
+      (procedure ? compiland.chunksOf(procedure) : [code])
+        .flatMap((chunk) => compiland.lines().of(chunk))
+        .flatMap((placed) => map.rangesOf(placed).map((range) => ({ ...range, file: placed.file, line: placed.line }))),
+    );
+    return lines?.sort((a, b) => a.rva - b.rva) ?? [];
+  }
+
+  private namedAt(location: Location, rva: Rva): CodeSymbol | undefined {
+    const { map, place } = location;
+    const found = this.index.codeAt(location);
+    if (found) {
+      const name = this.names.ofCode(found.compiland, found.code);
+      return { kind: 'function', ...name, ...rangeAround(map.rangesOf(found.code), rva) };
+    }
+    const nearest = this.names.publicBefore(place);
+    if (!nearest || !this.reaches(nearest, location)) return undefined;
+    const range = rangeAround(map.rangesOf({ start: nearest.start, size: place + 1 - nearest.start }), rva);
+    return { kind: 'public', ...this.names.ofPublic(nearest), rva: range.rva, size: undefined };
+  }
+
+  /** A public has no size, so this asks whether anything shows that it ends before `location`. */
+  private reaches(nearest: PublicRecord, location: Location): boolean {
+    const { place, contribution } = location;
+    if (contribution === 'none' || sectionOf(nearest.start) !== sectionOf(place)) return false;
+    if (contribution === 'unknown') return !(isInCode(location) && DATA_NAME.test(nearest.name));
+    if (nearest.start < contribution.start) return false;
+    const ended = isInCode(location) ? this.index.compilandAt(location)?.codeBefore(place) : undefined;
+    return !ended || ended.start + ended.size <= nearest.start;
+  }
+
+  /** Named as WinDbg names it: `ILT+15(Game::tick)`. */
+  private linkThunkAt({ map, place }: Location, rva: Rva): CodeSymbol | undefined {
+    const thunk = this.guard(PUBLICS, () => this.pdb.publics().linkThunkAt(place));
+    if (!thunk) return undefined;
+    const targetPlace = map.placeOfLinked(thunk.target);
+    const target =
+      targetPlace === undefined ? undefined : this.namedAt(this.index.locatePlace(map, targetPlace), thunk.target);
+    return {
+      kind: 'public',
+      name: `ILT+${thunk.offsetInTable}${target ? `(${target.name})` : ''}`,
+      rva: rangeAround(map.rangesOf(thunk), rva).rva,
+      size: undefined,
+      parameterBytes: target?.parameterBytes,
+    };
+  }
+}
+
+function isInCode({ map, place, contribution }: Location): boolean {
+  const section = map.sectionAt(place);
+  return section !== undefined && holdsCode(section) && (typeof contribution === 'string' || holdsCode(contribution));
+}
+
+function linesOf(compiland: Compiland): string {
+  return `The PDB's lines of ${compiland.name}`;
+}
