@@ -31,7 +31,7 @@ export function openExportSymbols(
     const table = section.executable ? functionTable() : undefined;
     const bounds = table && functionBefore(table, image.machine, rva);
     if (!bounds) return true;
-    return rva < bounds.end ? bounds.entry <= start && isOwnPart(bounds.entry, start) : bounds.end <= start;
+    return rva < bounds.end ? isOwnPart(bounds.entry, start) : bounds.end <= start;
   }
 
   /** A function's cold part may lie far from its entry, behind the exports of others. */

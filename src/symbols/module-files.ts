@@ -10,7 +10,7 @@ import type { Memory, Module } from '../target/target';
 import { dumpedImageOf, hasAllOf, ifDumped } from './dumped-image';
 import { isCodeIn, openExportSymbols } from './export-symbols';
 import type { FunctionTable, ModuleSymbols } from './module-symbols';
-import { firstRejection, statusOf, type Attempt } from './search/attempt';
+import { firstRejection, statusOf, type Attempt, type Rejection } from './search/attempt';
 import type { Search } from './search/file-finder';
 import { warningsAbout, type Binary } from './search/openers';
 import { isWindowsModule } from './search/wanted-files';
@@ -34,7 +34,7 @@ export interface ModuleFiles {
 /** The searches of one module. */
 export interface ModuleSearch {
   binary(): Search<Binary>;
-  symbols(id: DebugId, binaryFolder: () => string | undefined): Search<ModuleSymbols>;
+  symbols(id: DebugId | undefined, binaryFolder: () => string | undefined): Search<ModuleSymbols>;
 }
 
 export class LazyModuleFiles implements ModuleFiles {
@@ -44,7 +44,6 @@ export class LazyModuleFiles implements ModuleFiles {
 
   private readonly symbolSearch = lazy((): Search<ModuleSymbols> => {
     const id = this.module.debugId ?? this.dumpedDebugId() ?? this.binary?.debugId;
-    if (!id) return { found: undefined, attempts: [] };
     return this.search.symbols(id, () => (this.binaryPath === undefined ? undefined : dirname(this.binaryPath)));
   });
 
@@ -105,11 +104,8 @@ export class LazyModuleFiles implements ModuleFiles {
     const { found, attempts } = this.symbolSearch();
     if (found) return 'Symbols loaded';
     const rejection = firstRejection(attempts);
-    if (rejection) return statusOf(rejection);
-    if (this.symbols) return 'Exports only';
-    // Where no symbols were searched for, the binary was the only way to their id.
-    const binary = attempts.length === 0 && !this.binary ? firstRejection(this.search.binary().attempts) : undefined;
-    return binary ? statusOf(binary) : 'No symbols found';
+    if (rejection) return statusOf(this.cause(rejection));
+    return this.symbols ? 'Exports only' : 'No symbols found';
   }
 
   isCode(rva: Rva): boolean | undefined {
@@ -121,6 +117,12 @@ export class LazyModuleFiles implements ModuleFiles {
     return this.search.binary().found?.content;
   }
 
+  /** Symbols stay unverified because the binary that has their id was turned down. */
+  private cause(rejection: Rejection): Rejection {
+    if (rejection.outcome !== 'unverified' || this.binary) return rejection;
+    return firstRejection(this.search.binary().attempts) ?? rejection;
+  }
+
   private dumpedDebugId(): DebugId | undefined {
     const image = this.dumpedImage();
     return image && ifDumped(() => readDebugId(image));
@@ -130,5 +132,7 @@ export class LazyModuleFiles implements ModuleFiles {
 function tableOf(image: PeImage | undefined): FunctionTable | undefined {
   const directory = image?.directory('exceptions');
   if (!image || !directory || image.machine === 'x86' || !hasAllOf(image, directory)) return undefined;
-  return { ...directory, read: image.read };
+  // Dump writers put zeros where they could not read a page.
+  const isBlank = image.read(directory.rva + directory.size - 8, 8).every((byte) => byte === 0);
+  return isBlank ? undefined : { ...directory, read: image.read };
 }

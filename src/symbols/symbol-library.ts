@@ -65,7 +65,11 @@ export class SymbolLibrary {
     return search;
   }
 
-  private findSymbols(module: Module, id: DebugId, binaryFolder: () => string | undefined): Search<ModuleSymbols> {
+  private findSymbols(
+    module: Module,
+    id: DebugId | undefined,
+    binaryFolder: () => string | undefined,
+  ): Search<ModuleSymbols> {
     const besideBinary: Place = ({ name }) => {
       const folder = binaryFolder();
       return folder === undefined ? [] : candidatesAt(this.folders, folder, name);
@@ -76,8 +80,13 @@ export class SymbolLibrary {
       attempts.push(...search.attempts);
       if (search.found) return { found: search.found, attempts };
     }
-    this.warnOfRejection(attempts);
+    if (id ?? this.lacksBinary(module)) this.warnOfRejection(attempts);
     return { found: undefined, attempts };
+  }
+
+  /** A binary that was turned down has left its own warning, and one without an id was built without symbols. */
+  private lacksBinary(module: Module): boolean {
+    return this.binaryOf(module).attempts.every((attempt) => attempt.outcome === 'missing');
   }
 
   private warnOfRejection(attempts: readonly Attempt[]): void {

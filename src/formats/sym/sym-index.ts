@@ -5,7 +5,7 @@ export type SymIndex = Readonly<
   Record<'files' | 'origins' | 'functions' | 'publics' | 'frameData' | 'fpo' | 'cfi', RecordTable>
 >;
 
-const CHUNK_SIZE = 256 * 1024;
+const CHUNK_SIZE = 96 * 1024;
 /** A chunk is read with this much of the next, so that a record's leading numbers are never split. */
 const OVERLAP = 256;
 const SPACE = 32;
@@ -40,15 +40,29 @@ export function indexSym(text: SymText): SymIndex {
 function scanChunk(chunk: Buffer, start: number, newline: number, index: SymIndex): void {
   const fields = new Fields(chunk);
   const end = Math.min(chunk.length - 1, CHUNK_SIZE);
-  for (let position = 0; position < end; position++) {
-    if (chunk[position] !== newline) continue;
-    const letter = fields.startLine(position + 1);
-    const offset = start + position + 1;
+  const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
+  for (let line = nextLine(view, newline, 0, end); line <= end; line = nextLine(view, newline, line, end)) {
+    const letter = fields.startLine(line);
+    const offset = start + line;
     if (letter === F) indexFunctionOrFile(fields, offset, index);
     else if (letter === S) indexStack(fields, offset, index);
     else if (letter === P) indexPublic(fields, offset, index);
     else if (letter === I && fields.word('INLINE_ORIGIN')) indexNumbered(fields, offset, index.origins);
   }
+}
+
+/** The position after the next newline, or one past `end`. Most lines are too short to pay for a call of `indexOf`. */
+function nextLine(view: DataView, newline: number, from: number, end: number): number {
+  const newlines = Math.imul(newline, 0x01010101);
+  let position = from;
+  for (; position + 4 <= end; position += 4) {
+    // Four bytes at once: the lowest byte of `word` that is zero sets the lowest bit of `zeros`.
+    const word = view.getInt32(position, true) ^ newlines;
+    const zeros = (word - 0x01010101) & ~word & 0x80808080;
+    if (zeros !== 0) return position + 4 - (Math.clz32(zeros & -zeros) >> 3);
+  }
+  while (position < end && view.getUint8(position) !== newline) position++;
+  return position + 1;
 }
 
 function indexFunctionOrFile(fields: Fields, offset: number, index: SymIndex): void {

@@ -1,13 +1,11 @@
 import type { ByteSource } from '../../base/byte-source';
 import { InputError } from '../../base/errors';
 import { PagedFile } from '../../base/paged-file';
-import type { Attempt, Outcome } from './attempt';
+import type { Attempt, Refusal } from './attempt';
 import type { Place, WantedFile } from './place';
 
-export type Mismatch = Extract<Outcome, { outcome: 'another build' }>;
-
 /** Reads no more of a file than tells its build. Throws an `InputError` if it is damaged. */
-export type Opener<T> = (source: ByteSource, path: string) => { readonly content: T } | Mismatch;
+export type Opener<T> = (source: ByteSource, path: string) => { readonly content: T } | Refusal;
 
 export interface Found<T> {
   readonly path: string;
@@ -47,7 +45,7 @@ export class FileFinder {
     for (const file of this.files.splice(0)) file.close();
   }
 
-  private tryFile<T>(path: string, open: Opener<T>): { readonly content: T } | Outcome {
+  private tryFile<T>(path: string, open: Opener<T>): { readonly content: T } | Refusal {
     let file: PagedFile | undefined;
     try {
       file = PagedFile.open(path);

@@ -8,6 +8,7 @@ const KINDS_BY_EXTENSION: Readonly<Record<string, FileKind>> = { '.pdb': 'pdb', 
 export function folderPlace(folders: Folders, folder: string): Place {
   return function* ({ name, storeFolders, key }) {
     yield* candidatesAt(folders, folder, name);
+    if (key === undefined) return;
     for (const storeFolder of storeFolders) yield* candidatesAt(folders, folder, storeFolder, key, name);
   };
 }

@@ -8,7 +8,8 @@ import type { Module } from '../../target/target';
 import type { ModuleSymbols } from '../module-symbols';
 import { openPdbSymbols } from '../pdb/pdb-symbols';
 import { SymSymbols } from '../sym-symbols';
-import type { Mismatch, Opener } from './file-finder';
+import type { Refusal } from './attempt';
+import type { Opener } from './file-finder';
 import type { WantedFile } from './place';
 
 export interface Binary {
@@ -33,13 +34,17 @@ export function binaryOpener(module: Module): Opener<Binary> {
 }
 
 export function symbolsOpener(wanted: WantedFile, warn: Warn): Opener<ModuleSymbols> {
+  const { key } = wanted;
+  if (key === undefined) {
+    return () => ({ outcome: 'unverified', why: 'the dump does not say which build of it is needed' });
+  }
   return (source, path) => {
     if (wanted.kind === 'sym') {
       const content = new SymSymbols(source, warningsAbout(path, warn));
-      return compareKeys(content.key, wanted.key) ?? { content };
+      return compareKeys(content.key, key) ?? { content };
     }
     const content = openPdbSymbols(source, warningsAbout(path, warn));
-    return compareKeys(debugKey(content.debugId), wanted.key) ?? { content };
+    return compareKeys(debugKey(content.debugId), key) ?? { content };
   };
 }
 
@@ -56,7 +61,7 @@ function storedSize(section: { readonly size: number; readonly fileSize: number 
   return Math.min(section.size, section.fileSize);
 }
 
-function compareBinaries(image: PeImage, module: Module): Mismatch | undefined {
+function compareBinaries(image: PeImage, module: Module): Refusal | undefined {
   const [found, needed] = [binaryKey(image), binaryKey(module)];
   if (found === needed) return undefined;
   const why =
@@ -66,7 +71,7 @@ function compareBinaries(image: PeImage, module: Module): Mismatch | undefined {
   return { outcome: 'another build', found, needed, why };
 }
 
-function compareKeys(found: string, needed: string): Mismatch | undefined {
+function compareKeys(found: string, needed: string): Refusal | undefined {
   if (found === needed) return undefined;
   // A key is a GUID of 32 digits or a signature of 8, and then the age.
   const ageStart = needed.length > 32 ? 32 : 8;

@@ -6,7 +6,8 @@ export interface WantedFile {
   readonly name: string;
   /** A store holds the file as `folder/key/name`, under one of these folders. */
   readonly storeFolders: readonly string[];
-  readonly key: string;
+  /** `undefined` where neither the dump nor the binary gives the build's id. */
+  readonly key: string | undefined;
   /** Where the dump says that the file was. Untrusted. */
   readonly recordedPath: string | undefined;
   /** Whether the module lies in one of the operating system's own folders. */

@@ -26,14 +26,14 @@ export function wantedBinary(module: Module): WantedFile | undefined {
 }
 
 /** The symbol files that would serve, the best first. */
-export function wantedSymbols(module: Module, id: DebugId): WantedFile[] {
+export function wantedSymbols(module: Module, id: DebugId | undefined): WantedFile[] {
   const recordedPath = recordedPathOf(id);
   const isWindows = isWindowsModule(module);
   const ownName = isWindows ? `${fileNameOf(module.fileName).replace(/\.[^.]*$/, '')}.pdb` : module.fileName;
   const name = safeName(recordedPath) ?? safeName(ownName);
-  if (name === undefined) return [];
+  if (name === undefined || !(id ?? isWindows)) return [];
   const stem = safeName(name.replace(PDB_EXTENSION, '')) ?? name;
-  const build = { key: debugKey(id), isSystem: isSystem(module) };
+  const build = { key: id && debugKey(id), isSystem: isSystem(module) };
   const storeFolders = [...new Set([name, stem])];
   const sym: WantedFile = { ...build, kind: 'sym', name: `${stem}.sym`, storeFolders, recordedPath: undefined };
   return isWindows ? [{ ...build, kind: 'pdb', name, storeFolders: [name], recordedPath }, sym] : [sym];
