@@ -18,11 +18,11 @@ export const EMBEDDED = {
     ...EMSCRIPTEN,
   ],
   'gecko-profiler-demangle': [
-    ['cpp_demangle', 'MIT', '2015 The Rust Project Developers'],
+    ['cpp_demangle', 'MIT', 'the cpp_demangle authors'],
     ['msvc-demangler', 'MIT', 'Markus Stange, Jeff Muizelaar and contributors'],
     ['rustc-demangle', 'MIT', '2014 Alex Crichton'],
     ['bitflags', 'MIT', '2014 The Rust Project Developers'],
-    ['once_cell', 'MIT', 'the once_cell authors'],
+    ['once_cell', 'MIT', 'Aleksey Kladov and contributors'],
     ...RUST,
   ],
   'iced-x86': [['lazy_static', 'MIT', '2010 The Rust Project Developers'], ...RUST],
