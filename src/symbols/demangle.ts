@@ -14,14 +14,16 @@ interface Demangler {
 }
 
 /** The demangler also takes bare type codes, and would turn a C function named `i` into `int`. */
-const MANGLED = /^(?:\?|_{1,2}Z|_{1,2}R[A-Z])/;
+const MANGLED = /^(?:\?|_{1,2}Z|_{1,2}R[CIMNXY])/;
 /** MSVC replaces longer names with a hash. */
 const LONGEST_MANGLED_NAME = 4096;
 
 /** The qualified name behind a public or an export. What is not mangled, or cannot be read, stays as it is. */
 export function readableName(raw: string): ReadableName {
   const demangled = MANGLED.test(raw) && raw.length <= LONGEST_MANGLED_NAME ? demangle(raw) : raw;
-  return { name: demangled === raw ? raw : withoutParameters(demangled) || raw, parameterBytes: undefined };
+  // Of a name that it cannot read, the demangler drops the first underscore.
+  const failed = demangled === raw || `_${demangled}` === raw;
+  return { name: failed ? raw : withoutParameters(demangled) || raw, parameterBytes: undefined };
 }
 
 /** As `readableName`, for 32-bit Windows, where C names carry their calling convention. */

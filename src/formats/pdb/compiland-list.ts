@@ -33,6 +33,14 @@ export class CompilandList {
     };
   }
 
+  /** Windows paths, so case does not count. */
+  named(name: string): CompilandInfo | undefined {
+    for (let index = 0, info = this.at(0); info; info = this.at(++index)) {
+      if (info.name.toLowerCase() === name.toLowerCase()) return info;
+    }
+    return undefined;
+  }
+
   private offsetOf(index: number): number | undefined {
     let last = this.offsets.at(-1) ?? 0;
     while (this.offsets.length <= index && last < this.source.size) {

@@ -18,16 +18,18 @@ export function frameLayoutOf(compiland: Compiland, procedure: Procedure, entry:
   const record = children.find(({ kind }) => kind === S.FRAMEPROC);
   if (!record) return undefined;
   const frame = readFrameProc(record);
+  const compiler = COMPILERS.find(([pattern]) => pattern.test(compiland.compiler))?.[1] ?? 'other';
   return {
     rva: entry,
     size: procedure.size,
     prologEnd: procedure.prologEnd,
     epilogStart: procedure.epilogStart,
-    compiler: COMPILERS.find(([pattern]) => pattern.test(compiland.compiler))?.[1] ?? 'other',
+    compiler,
     frameBytes: frame.frameBytes,
     savedRegisterBytes: frame.savedRegisterBytes,
     hasAlloca: frame.hasAlloca,
-    optimized: frame.optimizedForSpeed || (procedure.flags & HAS_OPTIMIZED_DEBUG_INFO) !== 0,
+    // LLVM sets the procedure's flag, and MSVC the frame's, in debug builds too.
+    optimized: compiler === 'llvm' ? frame.optimizedForSpeed : (procedure.flags & HAS_OPTIMIZED_DEBUG_INFO) !== 0,
     localBase: BASES[frame.localBase],
     parameterBase: BASES[frame.parameterBase],
   };

@@ -62,7 +62,7 @@ export class PdbSymbols implements ModuleSymbols {
     const { compiland, code, place } = found;
     const sites = this.guard(`The PDB's inlined calls of ${compiland.name}`, () => sitesAt(compiland, code, place));
     return (sites ?? []).reverse().map(({ inlinee, range }) => ({
-      name: this.names.ofInlinee(inlinee),
+      name: this.names.ofInlinee(compiland, inlinee),
       line: this.guard(linesOf(compiland), () => compiland.lines().ofInlined(inlinee, range)),
     }));
   }
