@@ -1,6 +1,7 @@
 import { LONGEST_X86_INSTRUCTION } from '../arch/disassembler/instruction';
 import type { Address } from '../base/address';
 import { memoize } from '../base/memo';
+import { compare } from '../base/search';
 import {
   addressOfRow,
   decodeUnnamed,
@@ -25,7 +26,7 @@ const GRID = 256n;
  */
 export class X86Walker implements RowWalker {
   private readonly guessAt = memoize((address: Address) => decodeRow(this.code, address));
-  private readonly sweepFromBoundary = memoize((boundary: Address) => new Sweep(this.guessAt, [boundary]));
+  private readonly sweepFrom = memoize((start: Address) => new Sweep(this.guessAt, [start]));
   private readonly sweepFromAnywhere = memoize((floor: Address) => new Sweep(this.guessAt, longestSpanFrom(floor)));
 
   constructor(private readonly code: CodeView) {}
@@ -48,15 +49,19 @@ export class X86Walker implements RowWalker {
     if (known !== undefined) return this.judged(known);
 
     const floor = this.runUpTo(last);
-    const [likely, ...rivals] = this.sweepFromAnywhere(floor).rowsEndingAt(end);
-    if (likely !== undefined) {
-      const isOnlyWay = isCertain(row) && rivals.length === 0 && end - floor >= LONGEST;
-      return isOnlyWay ? certain(likely) : this.judged(likely);
+    const ways = this.sweepFromAnywhere(floor).rowsEndingAt(end);
+    const [way] = ways;
+    if (way !== undefined && ways.length === 1) {
+      return isCertain(row) && end - floor >= LONGEST ? certain(way) : this.judged(way);
     }
-    const fitting = longestSpanFrom(end - LONGEST)
-      .map(this.guessAt)
-      .find((candidate) => endOf(candidate) === end);
-    return fitting ?? { kind: 'invalid', address: last, bytes: lastByte };
+    // Paging down enters a run of bytes at its start, so that decoding wins a tie.
+    const candidates = [
+      ...this.sweepFrom(floor).rowsEndingAt(end),
+      ...ways.toSorted((a, b) => compare(addressOfRow(a), addressOfRow(b))),
+      ...longestSpanFrom(end - LONGEST).map(this.guessAt),
+    ];
+    const fitting = candidates.find((candidate) => endOf(candidate) === end);
+    return fitting === undefined ? { kind: 'invalid', address: last, bytes: lastByte } : this.judged(fitting);
   }
 
   /** Clears `guessed` where the bytes before the row prove its start. */
@@ -71,7 +76,7 @@ export class X86Walker implements RowWalker {
   private knownSweepTo(address: Address): Sweep | undefined {
     const boundary = this.code.boundaryAtOrBefore(address);
     if (boundary === undefined || address - boundary > BOUNDARY_REACH) return undefined;
-    return startOfRun(this.code, boundary, address) === boundary ? this.sweepFromBoundary(boundary) : undefined;
+    return startOfRun(this.code, boundary, address) === boundary ? this.sweepFrom(boundary) : undefined;
   }
 
   private runUpTo(address: Address): Address {
@@ -84,7 +89,7 @@ class Sweep {
   private readonly endings = new Map<Address, Row[]>();
   private readonly straddled = new Set<Address>();
   private firstFault: Address | undefined;
-  /** Where each decoding has got to, in the order of their starts. Those that have met are one. */
+  /** Where each decoding has got to. Those that have met are one. */
   private heads: readonly Address[];
 
   constructor(
@@ -94,7 +99,6 @@ class Sweep {
     this.heads = starts;
   }
 
-  /** That of the earliest start comes first. */
   rowsEndingAt(end: Address): readonly Row[] {
     this.advanceTo(end);
     return this.endings.get(end) ?? [];

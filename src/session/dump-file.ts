@@ -24,7 +24,7 @@ const DUMP_NAME = /\.[mh]?dmp$/i;
 const SNIFFED_BYTES = 4096;
 const LISTED_NAMES = 8;
 /** Dumps that we cannot read, whose own refusal says more than a list of files does. */
-const OTHER_DUMPS: ReadonlySet<FileKind> = new Set<FileKind>(['kernel-dump']);
+const OTHER_DUMPS: ReadonlySet<FileKind> = new Set(['kernel-dump', 'user-dump', 'big-endian-minidump']);
 
 /** Opens a minidump, or the one inside an archive. Anything else is refused by name. */
 export async function openDumpFile(path: string, options: DumpFileOptions): Promise<DumpFile> {
@@ -33,8 +33,10 @@ export async function openDumpFile(path: string, options: DumpFileOptions): Prom
   let isHandedOver = false;
   try {
     const kind = sniff(file);
-    isHandedOver = kind === 'minidump';
-    if (isHandedOver) return { source: file, entryName: undefined, close: () => file.close() };
+    if (kind === 'minidump') {
+      isHandedOver = true;
+      return { source: file, entryName: undefined, close: () => file.close() };
+    }
     const name = printable(fileNameOf(path));
     if (!isArchiveKind(kind)) throw refusalOf(kind, name);
     return await openFromArchive(await listArchive(kind, file, name), name, options);

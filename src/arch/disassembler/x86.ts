@@ -10,12 +10,16 @@ import {
 
 type Bitness = 32 | 64;
 
+const SIZE_SUFFIX = /[bwdq]$/;
+
 export function loadX86Disassembler(bitness: Bitness): Disassembler {
   return new X86Disassembler(require('iced-x86') as typeof Iced, bitness);
 }
 
 class X86Disassembler implements Disassembler {
   private readonly formatter: Iced.Formatter;
+  /** MASM leaves out the operands of `movsb` and its kin, which are the very addresses that fault. */
+  private readonly stringFormatter: Iced.Formatter;
   /** Filled anew by each call, since objects in WebAssembly memory are not collected. */
   private readonly decoded: Iced.Instruction;
 
@@ -24,17 +28,8 @@ class X86Disassembler implements Disassembler {
     private readonly bitness: Bitness,
   ) {
     this.decoded = new iced.Instruction();
-    this.formatter = Object.assign(new iced.Formatter(iced.FormatterSyntax.Masm), {
-      hexPrefix: '0x',
-      hexSuffix: '',
-      uppercaseHex: false,
-      addLeadingZeroToHexNumbers: false,
-      smallHexNumbersInDecimal: false,
-      branchLeadingZeros: false,
-      showBranchSize: false,
-      masmAddDsPrefix32: false,
-      memorySizeOptions: iced.MemorySizeOptions.Always,
-    } satisfies Partial<Iced.Formatter>);
+    this.formatter = createFormatter(iced, iced.FormatterSyntax.Masm);
+    this.stringFormatter = createFormatter(iced, iced.FormatterSyntax.Intel);
   }
 
   decode(bytes: Buffer, address: Address, nameOf: NameOf): Instruction | undefined {
@@ -50,6 +45,10 @@ class X86Disassembler implements Disassembler {
 
     const head = { address, bytes: bytes.subarray(0, decoded.length), mnemonic: formatter.formatMnemonic(decoded) };
     if (decoded.code === iced.Code.Int3) return { ...head, operands: '3' };
+    if (decoded.isStringInstruction) {
+      const mnemonic = this.stringFormatter.formatMnemonic(decoded).replace(SIZE_SUFFIX, '');
+      return { ...head, mnemonic, operands: this.stringFormatter.formatAllOperands(decoded) };
+    }
     const target = this.branchTarget();
     if (target !== undefined) return { ...head, operands: addressOperand(target, nameOf), target };
     const operands = formatter.formatAllOperands(decoded);
@@ -75,4 +74,18 @@ class X86Disassembler implements Disassembler {
     const isAbsolute = decoded.memoryBase === Register.None && decoded.memoryIndex === Register.None;
     return isAbsolute ? decoded.memoryDisplacement : undefined;
   }
+}
+
+function createFormatter(iced: typeof Iced, syntax: Iced.FormatterSyntax): Iced.Formatter {
+  return Object.assign(new iced.Formatter(syntax), {
+    hexPrefix: '0x',
+    hexSuffix: '',
+    uppercaseHex: false,
+    addLeadingZeroToHexNumbers: false,
+    smallHexNumbersInDecimal: false,
+    branchLeadingZeros: false,
+    showBranchSize: false,
+    masmAddDsPrefix32: false,
+    memorySizeOptions: iced.MemorySizeOptions.Always,
+  } satisfies Partial<Iced.Formatter>);
 }
