@@ -1,0 +1,44 @@
+import { describe, expect, it } from 'vitest';
+import { parseLaunchArguments } from '../../src/dap/launch-attributes';
+import { folderAttributes, settingsAttributes } from '../../src/extension/launch-defaults';
+
+const settings = { symbolSearchPath: '/shared;${workspaceFolder}/out', sourceFileMap: { '/a': '/x', '/b': '/y' } };
+const setting = (name) => settings[name];
+
+describe('settings in a launch', () => {
+  it("come after the configuration's own", () => {
+    const own = {
+      dumpPath: '/a.dmp',
+      symbolSearchPath: '/first',
+      symbolOptions: { searchPaths: ['/second'] },
+      sourceMap: [['/a', '/mine']],
+      sourceFileMap: { '/c': '/z' },
+    };
+    const { session } = parseLaunchArguments({ ...own, ...settingsAttributes(own, setting, '/w') });
+    expect(session.symbolSearchPath).toMatch(/^\/first;\/second;\/shared;/);
+    expect(Object.entries(session.sourceFileMap).join(' ')).toBe('/a,/mine /c,/z /b,/y');
+  });
+
+  it('leave out what needs a folder when none is open', () => {
+    expect(settingsAttributes({}, setting, undefined).symbolOptions).toEqual({ searchPaths: ['/shared'] });
+  });
+
+  it('leave an attribute of the wrong type for the adapter to refuse', () => {
+    expect(settingsAttributes({ symbolOptions: 'a', sourceFileMap: [] }, setting, '/w')).toEqual({});
+  });
+
+  it('add nothing when they are of the wrong type', () => {
+    expect(settingsAttributes({}, () => 3, '/w')).toEqual({});
+  });
+});
+
+describe('folders in a launch', () => {
+  it("put the session's own first", () => {
+    expect(folderAttributes({}, '/b', ['/a', '/b'])).toEqual({ cwd: '/b', workspaceFolders: ['/b', '/a'] });
+  });
+
+  it("yield to the configuration's own", () => {
+    const own = { cwd: '/c', workspaceFolders: ['/d'] };
+    expect(folderAttributes(own, '/b', ['/b'])).toEqual(own);
+  });
+});
