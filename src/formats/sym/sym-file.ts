@@ -92,7 +92,7 @@ export class SymFile {
     const place = this.index().cfi.holding(rva);
     const initial = this.parse(place, parseCfiInit);
     if (!place || !initial) return undefined;
-    const deltas = [...this.linesAfter(place, ENDS_CFI)]
+    const deltas = [...this.linesAfter(place, (line) => ENDS_CFI.test(line))]
       .flatMap((line) => parseCfiDelta(line) ?? [])
       .filter((delta) => delta.rva >= initial.rva && delta.rva <= rva)
       .sort((a, b) => a.rva - b.rva);
@@ -108,11 +108,14 @@ export class SymFile {
   private readBody(place: RecordPlace): FunctionBody {
     const lines: LineRecord[] = [];
     const inlines: InlineRecord[] = [];
-    for (const text of this.linesAfter(place, ENDS_FUNCTION)) {
+    // A function that was split after linking has a FUNC record for each piece, and then the lines of them all.
+    const name = this.parse(place, parseFunction)?.name;
+    const isEnd = (text: string): boolean =>
+      ENDS_FUNCTION.test(text) && (lines.length > 0 || !name || parseFunction(text)?.name !== name);
+    for (const text of this.linesAfter(place, isEnd)) {
       const line = parseLine(text);
       const inline = line ? undefined : parseInline(text);
       if (inline) inlines.push(inline);
-      // Where the next FUNC record is damaged, its lines follow here.
       if (line && line.size > 0 && line.rva < place.key + place.size && line.rva + line.size > place.key) {
         lines.push(line);
       }
@@ -120,11 +123,11 @@ export class SymFile {
     return { lines: lines.sort((a, b) => a.rva - b.rva), inlines };
   }
 
-  private *linesAfter(place: RecordPlace, end: RegExp): Iterable<string> {
+  private *linesAfter(place: RecordPlace, isEnd: (line: string) => boolean): Iterable<string> {
     const lines = this.text.linesFrom(place.offset);
     lines.next();
     for (const line of lines) {
-      if (end.test(line)) return;
+      if (isEnd(line)) return;
       yield line;
     }
   }

@@ -1,8 +1,6 @@
 import { basename, extname, join, win32 } from 'node:path';
 import type { Folders } from './folders';
-import { foldName, type Candidate, type FileKind, type Place } from './place';
-
-const KINDS_BY_EXTENSION: Readonly<Record<string, FileKind>> = { '.pdb': 'pdb', '.sym': 'sym' };
+import { foldName, type Candidate, type Place } from './place';
 
 /** A folder that holds files directly, or as a store in Microsoft's or Breakpad's layout. */
 export function folderPlace(folders: Folders, folder: string): Place {
@@ -16,10 +14,10 @@ export function folderPlace(folders: Folders, folder: string): Place {
 /** A file that the user named. It is tried for every module, since it may have been renamed. */
 export function filePlace(path: string): Place {
   const fileName = foldName(basename(path));
-  const kind = KINDS_BY_EXTENSION[extname(fileName)] ?? 'binary';
-  return (wanted) => {
-    if (foldName(wanted.name) === fileName) return [{ path, state: 'present' }];
-    return wanted.kind === kind ? [{ path, state: 'renamed' }] : [];
+  return ({ name, otherName }) => {
+    if (foldName(name) === fileName) return [{ path, state: 'present' }];
+    if (otherName === 'ruled out' || extname(foldName(name)) !== extname(fileName)) return [];
+    return [{ path, state: otherName === 'expected' ? 'present' : 'renamed' }];
   };
 }
 

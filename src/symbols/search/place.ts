@@ -10,6 +10,11 @@ export interface WantedFile {
   readonly key: string | undefined;
   /** Where the dump says that the file was. Untrusted. */
   readonly recordedPath: string | undefined;
+  /**
+   * What to make of a file of another name that the user gave. It is `expected` to be the program. It is `ruled out`
+   * for a library with no debug id, since the libraries of one build can share their time stamp and size.
+   */
+  readonly otherName: 'expected' | 'possible' | 'ruled out';
   /** Whether the module lies in one of the operating system's own folders. */
   readonly isSystem: boolean;
 }

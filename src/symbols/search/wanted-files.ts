@@ -21,8 +21,15 @@ export function isWindowsModule(module: Module): boolean {
 export function wantedBinary(module: Module): WantedFile | undefined {
   const name = safeName(module.fileName);
   if (name === undefined || !isWindowsModule(module)) return undefined;
-  const key = binaryKey(module);
-  return { kind: 'binary', name, storeFolders: [name], key, recordedPath: module.path, isSystem: isSystem(module) };
+  return {
+    kind: 'binary',
+    name,
+    storeFolders: [name],
+    key: binaryKey(module),
+    recordedPath: module.path,
+    otherName: module.index === 0 ? 'expected' : module.debugId ? 'possible' : 'ruled out',
+    isSystem: isSystem(module),
+  };
 }
 
 /** The symbol files that would serve, the best first. */
@@ -33,7 +40,7 @@ export function wantedSymbols(module: Module, id: DebugId | undefined): WantedFi
   const name = safeName(recordedPath) ?? safeName(ownName);
   if (name === undefined || !(id ?? isWindows)) return [];
   const stem = safeName(name.replace(PDB_EXTENSION, '')) ?? name;
-  const build = { key: id && debugKey(id), isSystem: isSystem(module) };
+  const build = { key: id && debugKey(id), otherName: 'possible', isSystem: isSystem(module) } as const;
   const storeFolders = [...new Set([name, stem])];
   const sym: WantedFile = { ...build, kind: 'sym', name: `${stem}.sym`, storeFolders, recordedPath: undefined };
   return isWindows ? [{ ...build, kind: 'pdb', name, storeFolders: [name], recordedPath }, sym] : [sym];
