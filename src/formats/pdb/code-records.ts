@@ -27,6 +27,12 @@ export interface SeparatedCode extends PlaceRange {
 
 export type CodeRecord = Procedure | Thunk | SeparatedCode;
 
+export interface Compiler {
+  /** May be empty. */
+  readonly name: string;
+  readonly backEndMajor: number;
+}
+
 export interface FrameProc {
   readonly frameBytes: number;
   readonly savedRegisterBytes: number;
@@ -49,9 +55,10 @@ const CODE_READERS = new Map<number, (body: Reader, record: SymbolRecord) => Cod
   [S.SEPCODE, readSeparatedCode],
 ]);
 
-const COMPILER_NAME_OFFSETS = new Map<number, number>([
-  [S.COMPILE2, 18],
-  [S.COMPILE3, 22],
+/** The bytes of each of the two versions, the front end's and the back end's. */
+const COMPILER_VERSION_SIZES = new Map<number, number>([
+  [S.COMPILE2, 6],
+  [S.COMPILE3, 8],
 ]);
 
 /** `undefined` for a record that covers no code of its own. */
@@ -60,9 +67,11 @@ export function readCodeRecord(record: SymbolRecord): CodeRecord | undefined {
 }
 
 /** `undefined` for a record that does not name the compiler. */
-export function readCompilerName(record: SymbolRecord): string | undefined {
-  const offset = COMPILER_NAME_OFFSETS.get(record.kind);
-  return offset === undefined ? undefined : bodyOf(record).skip(offset).cString();
+export function readCompiler(record: SymbolRecord): Compiler | undefined {
+  const versionSize = COMPILER_VERSION_SIZES.get(record.kind);
+  if (versionSize === undefined) return undefined;
+  const body = bodyOf(record).skip(6 + versionSize);
+  return { backEndMajor: body.u16(), name: body.skip(versionSize - 2).cString() };
 }
 
 export function readFrameProc(record: SymbolRecord): FrameProc {

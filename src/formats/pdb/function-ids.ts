@@ -42,7 +42,17 @@ export function functionNameOf(id: number, ids: TypeStream, types: TypeStream): 
   const owner = reader.u32();
   const name = reader.skip(4).cString();
   const scope = owner === 0 ? '' : kind === LF_FUNC_ID ? scopeName(owner, ids) : typeName(owner, types);
-  return scope === '' ? name : `${scope}::${name}`;
+  return scope === '' ? name : `${scope}::${spelledOut(name, scope)}`;
+}
+
+/** MSVC records constructors and destructors as `{ctor}` and `{dtor}` here, unlike in their own symbols. */
+function spelledOut(name: string, className: string): string {
+  if (name !== '{ctor}' && name !== '{dtor}') return name;
+  let start = className.length;
+  for (let depth = 0; start > 0 && !(depth === 0 && className.endsWith('::', start)); start--) {
+    depth += Number(className[start - 1] === '>') - Number(className[start - 1] === '<');
+  }
+  return (name === '{dtor}' ? '~' : '') + className.slice(start);
 }
 
 function typeName(index: number, types: TypeStream): string {

@@ -1,6 +1,6 @@
 import type { Rva } from '../../base/address';
 import { FormatError } from '../../base/errors';
-import { Omap } from '../../formats/pdb/omap';
+import { Omap, type MovedBlock } from '../../formats/pdb/omap';
 import type { PdbFile } from '../../formats/pdb/pdb-file';
 import { offsetOf, placeOf, sectionOf, type Place, type PlaceRange } from '../../formats/pdb/place';
 import { readSectionHeaders, type SectionHeader } from '../../formats/pdb/section-headers';
@@ -9,6 +9,8 @@ export interface RvaRange {
   readonly rva: Rva;
   readonly size: number;
 }
+
+const MOST_ADDED_BYTES = 64;
 
 /**
  * Translates between the image that ran and the PDB's records. These describe the image as it was linked, which
@@ -63,7 +65,9 @@ export class AddressMap {
   rangesOfLinked(linked: RvaRange): RvaRange[] {
     if (!this.omap) return [{ rva: linked.rva, size: linked.size }];
     const ranges: { rva: Rva; size: number }[] = [];
-    for (const { to, size } of this.omap.toImage.blocks(linked.rva, linked.size).sort((a, b) => a.to - b.to)) {
+    for (const block of this.omap.toImage.blocks(linked.rva, linked.size).sort((a, b) => a.to - b.to)) {
+      const { to } = block;
+      const size = grownSize(block, this.omap.toLinked);
       const last = ranges.at(-1);
       if (last && to <= last.rva + last.size) last.size = Math.max(last.size, to + size - last.rva);
       else ranges.push({ rva: to, size });
@@ -72,9 +76,20 @@ export class AddressMap {
   }
 }
 
+/** Reordering lengthens jumps and adds padding, and only the map towards the linked image knows of those bytes. */
+function grownSize(block: MovedBlock, toLinked: Omap): number {
+  const linkedEnd = block.from + block.size;
+  let end = block.to + block.size;
+  for (const added of toLinked.blocks(end, MOST_ADDED_BYTES)) {
+    if (added.from !== end || added.to < block.from || added.to >= linkedEnd) break;
+    end += Math.min(added.size, linkedEnd - added.to);
+  }
+  return end - block.to;
+}
+
 /** Of the ranges of one thing, the one that holds `rva`, which is known to belong to that thing. */
 export function rangeAround(ranges: readonly RvaRange[], rva: Rva): RvaRange {
-  // Reordering can lengthen an instruction, and only the map towards the linked image knows of the added bytes.
+  // The two OMAP tables need not mirror each other.
   const range = ranges.findLast((candidate) => candidate.rva <= rva) ?? { rva, size: 1 };
   return { rva: range.rva, size: Math.max(range.size, rva + 1 - range.rva) };
 }

@@ -2,7 +2,13 @@ import { NO_BYTES } from '../../base/byte-source';
 import { lazy } from '../../base/memo';
 import { at, lastAtOrBelow } from '../../base/search';
 import { fileNameOf, printable } from '../../base/text';
-import { readCodeRecord, readCompilerName, type CodeRecord, type Procedure } from '../../formats/pdb/code-records';
+import {
+  readCodeRecord,
+  readCompiler,
+  type CodeRecord,
+  type Compiler,
+  type Procedure,
+} from '../../formats/pdb/code-records';
 import type { CompilandInfo } from '../../formats/pdb/compiland-list';
 import type { PdbFile } from '../../formats/pdb/pdb-file';
 import { holds, type Place } from '../../formats/pdb/place';
@@ -18,7 +24,7 @@ export class Compiland {
   readonly name: string;
   /** By rising address. Functions that the linker folded into one share an address, and keep the file's order. */
   readonly code: readonly CodeRecord[];
-  readonly compiler: string;
+  readonly compiler: Compiler | undefined;
   readonly lines: () => CompilandLines;
   private readonly symbols: Buffer;
   private readonly separated = lazy(() =>
@@ -30,16 +36,16 @@ export class Compiland {
     const part = `The PDB's symbols of ${this.name}`;
     this.symbols = guard(part, () => pdb.symbolsOf(info)) ?? NO_BYTES;
     const code: CodeRecord[] = [];
-    let compiler: string | undefined;
+    let compiler: Compiler | undefined;
     guard(part, () => {
       for (const record of symbolRecords(this.symbols)) {
-        compiler ??= readCompilerName(record);
+        compiler ??= readCompiler(record);
         const found = readCodeRecord(record);
         if (found && found.size > 0) code.push(found);
       }
     });
     this.code = code.sort((a, b) => a.start - b.start);
-    this.compiler = compiler ?? '';
+    this.compiler = compiler;
     this.lines = lazy(() => new CompilandLines(pdb, info));
   }
 

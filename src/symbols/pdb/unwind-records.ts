@@ -64,7 +64,7 @@ function linkedFrameAt(pdb: PdbFile, linked: Rva): X86Frame | undefined {
   const data = findFrameData(pdb.debugStream('frameData'), linked);
   const fpo = findFpoRecord(pdb.debugStream('fpo'), linked);
   // A __finally block or an exception filter has an FPO record inside the frame data of its function.
-  const text = data && !(fpo && fpo.rva > data.rva) ? pdb.strings()(data.program) : '';
+  const text = data && !(fpo && fpo.rva >= data.rva && fpo.size < data.size) ? pdb.strings()(data.program) : '';
   if (data && text !== '') return withRule(data, { kind: 'program', text });
   if (fpo?.frame === 'fpo') return withRule(fpo, { kind: 'fpo', usesEbp: fpo.usesEbp });
   return fpo?.frame === 'standard' ? withRule(fpo, { kind: 'standard' }) : undefined;
