@@ -82,20 +82,12 @@ function withoutFirst(instructions: number, codes: readonly Arm64Code[]): readon
 }
 
 function undo(state: FrameState, code: Arm64Code): void {
-  switch (code.kind) {
-    case 'save':
-      return undoSave(state, code);
-    case 'allocate':
-      return release(state, code.bytes);
-    case 'set-fp':
-      return state.set('sp', state.from('fp', -code.offset));
-    case 'sign-lr':
-      return state.set('lr', withoutSignature(state.get('lr')));
-    case 'allocate-scalable':
-      return state.set('sp', undefined);
-    case 'save-scalable':
-      return state.set(nameOf('d', code.register), undefined);
-  }
+  if (code.kind === 'save') undoSave(state, code);
+  else if (code.kind === 'allocate') release(state, code.bytes);
+  else if (code.kind === 'set-fp') state.set('sp', state.from('fp', -code.offset));
+  else if (code.kind === 'sign-lr') state.set('lr', withoutSignature(state.get('lr')));
+  else if (code.kind === 'allocate-scalable') state.set('sp', undefined);
+  else if (code.kind === 'save-scalable') state.set(nameOf('d', code.register), undefined);
 }
 
 /** An unknown sp is no failure yet: a later code may take it from fp. */
