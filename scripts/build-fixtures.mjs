@@ -57,7 +57,7 @@ function buildProgram(wine, name) {
   saveFiles(folder, output, ['app.exe', 'app.pdb', 'plugin.dll', 'plugin.pdb']);
 
   const rows = ['app.exe', 'plugin.dll'].flatMap((binary) => symbolize(folder, binary));
-  save(join(output, 'lines.json'), Buffer.from(`[\n${rows.map((row) => JSON.stringify(row)).join(',\n')}\n]\n`));
+  save(join(output, 'lines.jsonl'), Buffer.from(rows.map((row) => `${JSON.stringify(row)}\n`).join('')));
 
   if (BUILDS[name].cpu !== 'x64') return;
   for (const scenario of Object.keys(JSON.parse(readFileSync(join(PROGRAMS, 'scenarios.json'), 'utf8')))) {
