@@ -43,7 +43,13 @@ export async function listZip(source: ByteSource): Promise<PackedEntry[]> {
 
 function readerOf(yauzl: typeof Yauzl, source: ByteSource): Yauzl.RandomAccessReader {
   return new (class extends yauzl.RandomAccessReader {
-    override read(buffer: Buffer, offset: number, length: number, position: number, done: (e: Error | null) => void) {
+    override read(
+      buffer: Buffer,
+      offset: number,
+      length: number,
+      position: number,
+      done: (error: Error | null) => void,
+    ): void {
       try {
         readExactly(source, position, length, 'the archive').copy(buffer, offset);
       } catch (error) {
