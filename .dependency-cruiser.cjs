@@ -36,7 +36,7 @@ module.exports = {
     forbid(
       'only-the-extension-imports-vscode',
       { path: '^src/', pathNot: '^src/extension/' },
-      { path: '^vscode$|^node_modules/@types/vscode/' },
+      { path: '^vscode$|node_modules/@types/vscode/' },
     ),
     forbid('views-know-no-file-format', { path: inLayers(['webview', 'extension']) }, { path: '^src/formats/' }),
     forbid(

@@ -42,6 +42,12 @@ it('runs when installed from a git URL', async () => {
   await expectWorkingCommand(join(project, 'node_modules', '.bin', 'dumpdbg'));
 });
 
+it('runs when installed globally from a git URL', async () => {
+  const prefix = tempFolder();
+  await run(prefix, ['npm', 'install', '--global', '--prefix', prefix, `git+${pathToFileURL(clone)}`]);
+  await expectWorkingCommand(join(prefix, 'bin', 'dumpdbg'));
+});
+
 it('runs, as a command and as a typed library, when installed from npm pack', async () => {
   await run(clone, ['npm', 'pack']);
   const project = await installInNewProject(join(clone, `${name}-${version}.tgz`));
