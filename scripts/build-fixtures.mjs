@@ -41,11 +41,20 @@ function buildFolder(wine, name, sources) {
   return folder;
 }
 
+/** Wine's thread list keeps room for the thread that it left out, which LLVM's and Breakpad's readers cannot take. */
+function trimThreadList(dump) {
+  const THREAD_LIST = 3;
+  let entry = dump.readUInt32LE(12);
+  while (dump.readUInt32LE(entry) !== THREAD_LIST) entry += 12;
+  dump.writeUInt32LE(4 + 48 * dump.readUInt32LE(dump.readUInt32LE(entry + 8)), entry + 4);
+  return dump;
+}
+
 function buildSample(wine) {
   const folder = buildFolder(wine, 'sample', [join(SAMPLE, 'sample.cpp'), CRASH_HANDLER]);
   buildBinary(folder, 'sample.exe', SAMPLE_BUILD);
   saveFiles(folder, SAMPLE, ['sample.exe', 'sample.pdb']);
-  save(join(SAMPLE, 'sample.dmp'), wine.crash(folder, ['sample.exe'], 'sample.dmp'));
+  save(join(SAMPLE, 'sample.dmp'), trimThreadList(wine.crash(folder, ['sample.exe'], 'sample.dmp')));
 }
 
 function buildProgram(wine, name) {
