@@ -49,7 +49,13 @@ function parseContext(bytes: Buffer): Registers {
   const flags = new Reader(bytes, 'the ARM64 context').u32();
   // Windows uses Breakpad's bit too, to report that the thread is in a system call or an exception.
   const isBreakpad = (flags & MICROSOFT.cpuFlag) === 0 && (flags & BREAKPAD.cpuFlag) !== 0;
-  return readRegisters(bytes, isBreakpad ? BREAKPAD : MICROSOFT);
+  return isBreakpad ? parseBreakpadContext(bytes) : readRegisters(bytes, MICROSOFT);
+}
+
+/** On Apple's systems Breakpad calls the floating-point part valid, and leaves it blank. */
+function parseBreakpadContext(bytes: Buffer): Registers {
+  const isBlank = bytes.subarray(BREAKPAD.smallestSize).every((byte) => byte === 0);
+  return readRegisters(isBlank ? bytes.subarray(0, BREAKPAD.smallestSize) : bytes, BREAKPAD);
 }
 
 export const ARM64: Cpu = {

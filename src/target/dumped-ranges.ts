@@ -9,6 +9,12 @@ import type { Minidump } from '../formats/minidump/minidump';
 import type { ThreadRecord } from '../formats/minidump/threads';
 import { RangeIndex } from './range-index';
 
+const SMALL_LIST_SIZE = 64 * 1024;
+
+export function hasFewRanges(dump: Minidump): boolean {
+  return (dump.stream('memory')?.size ?? 0) + (dump.stream('memory64')?.size ?? 0) <= SMALL_LIST_SIZE;
+}
+
 /** Indexes the bytes that the file really has of both memory lists and the stacks, and warns if it is cut short. */
 export function indexDumpedRanges(
   dump: Minidump,

@@ -13,7 +13,7 @@ import { readThreads } from '../formats/minidump/threads';
 import { SplicedAddressSpace } from './address-space';
 import { addressNormaliser, nativeView } from './dump-view';
 import { DumpedMemory } from './dumped-memory';
-import { indexDumpedRanges } from './dumped-ranges';
+import { hasFewRanges, indexDumpedRanges } from './dumped-ranges';
 import { exceptionOf, placeException } from './exception';
 import { modulesOf, unloadedModuleOf } from './modules';
 import { notesOf } from './notes';
@@ -43,8 +43,8 @@ export function openTarget(source: ByteSource, options: { binaries: BinaryProvid
   const normalise = addressNormaliser(dumpCpu);
   const ranges = lazy(() => indexDumpedRanges(dump, listedThreads, normalise));
   const dumped = new DumpedMemory(source, ranges);
-  // Only the memory lists tell how much is missing.
-  if (dump.streamsEnd > source.size) ranges();
+  // Only the memory lists tell whether the file is whole, which is best known at once.
+  if (hasFewRanges(dump) || dump.streamsEnd > source.size) ranges();
 
   const moduleRecords = orWarn(warn, 'The module list', () => readModules(dump)) ?? [];
   const unloadedRecords = orWarn(warn, 'The list of unloaded modules', () => readUnloadedModules(dump)) ?? [];
@@ -55,8 +55,9 @@ export function openTarget(source: ByteSource, options: { binaries: BinaryProvid
   const unloadedMap = new RangeMap(unloadedModules);
   const regions = lazy(() => regionsOf(dump, moduleMap, normalise));
 
-  const process = { ...processOf(dump), isWow64Dump: dumpCpu === X64 && isWow64(moduleRecords) };
-  const view = process.isWow64Dump ? wow64View(dumped, warn) : nativeView(dumpCpu, dumped);
+  const isWow64Dump = dumpCpu === X64 && system.family === 'windows' && isWow64(moduleRecords, placed?.context);
+  const process = { ...processOf(dump), isWow64Dump };
+  const view = isWow64Dump ? wow64View(dumped, warn) : nativeView(dumpCpu, dumped);
   const mainId = system.family === 'linux' ? process.id : undefined;
   const { threads, mainThread } = threadsOf(dump, threadRecords, { dumpCpu, view, mainId });
 

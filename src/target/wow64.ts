@@ -17,9 +17,11 @@ const CPU_AREA_SLOT = 0x1488n;
 const CPU_AREA_HEADER_SIZE = 4n;
 
 /** Whether an x64 dump is of a 32-bit process. */
-export function isWow64(modules: readonly ModuleRecord[]): boolean {
+export function isWow64(modules: readonly ModuleRecord[], atException: Registers | undefined): boolean {
+  const isProgramLow = (modules[0]?.base ?? 0n) < FOUR_GB;
   const names = new Set(modules.map(({ path }) => fileNameOf(path).toLowerCase()));
-  return names.has('wow64.dll') && names.has('wow64cpu.dll') && (modules[0]?.base ?? 0n) < FOUR_GB;
+  const hasWow64 = names.has('wow64.dll') && names.has('wow64cpu.dll');
+  return isProgramLow && (hasWow64 || (atException !== undefined && isCompatibilityMode(atException)));
 }
 
 export function wow64View(memory: DumpedMemory, warn: Warn): DumpView {

@@ -1,4 +1,4 @@
-import { readExactly, type ByteSource } from '../../base/byte-source';
+import { NO_BYTES, readExactly, type ByteSource } from '../../base/byte-source';
 import { FormatError, InputError, type Warn } from '../../base/errors';
 import { decodeNarrow, Reader } from '../../base/reader';
 
@@ -39,6 +39,7 @@ const DIRECTORY_ENTRY_SIZE = 12;
 const MOST_STREAMS = 1 << 16;
 const LONGEST_STRING = 1 << 20;
 const MOST_TEXT = 1 << 28;
+const MOST_TEXT_PER_BYTE = 8;
 
 export function readLocation(reader: Reader): Location {
   return { size: reader.u32(), offset: reader.u32() };
@@ -46,8 +47,6 @@ export function readLocation(reader: Reader): Location {
 
 /** The header and the directory of a minidump. The streams are read by the files beside this one. */
 export class Minidump {
-  private readonly wideStrings = new Map<number, string>();
-  private readonly narrowStrings = new Map<number, string>();
   private textLeft: number;
 
   private constructor(
@@ -57,7 +56,7 @@ export class Minidump {
     readonly timestamp: number,
     private readonly directory: readonly (Location & { readonly type: number })[],
   ) {
-    this.textLeft = Math.min(MOST_TEXT, 2 * source.size);
+    this.textLeft = Math.min(MOST_TEXT, MOST_TEXT_PER_BYTE * source.size);
   }
 
   static open(source: ByteSource, warn: Warn): Minidump {
@@ -103,12 +102,12 @@ export class Minidump {
 
   /** A UTF-16 string behind its length. */
   wideString(offset: number): string {
-    return this.string(this.wideStrings, offset, decodeWide);
+    return decodeWide(this.counted(offset));
   }
 
   /** A UTF-8 string behind its length. */
   narrowString(offset: number): string {
-    return this.string(this.narrowStrings, offset, decodeNarrow);
+    return decodeNarrow(this.counted(offset));
   }
 
   /** Bytes that the caller keeps, as text or otherwise. Many records may point at the same ones, so the sum is bounded. */
@@ -119,15 +118,9 @@ export class Minidump {
     return bytes;
   }
 
-  private string(known: Map<number, string>, offset: number, decode: (bytes: Buffer) => string): string {
-    if (offset === 0) return '';
-    let text = known.get(offset);
-    if (text === undefined) {
-      const size = readExactly(this.source, offset, 4, 'a string').readUInt32LE();
-      text = decode(this.kept({ offset: offset + 4, size }));
-      known.set(offset, text);
-    }
-    return text;
+  private counted(offset: number): Buffer {
+    if (offset === 0) return NO_BYTES;
+    return this.kept({ offset: offset + 4, size: readExactly(this.source, offset, 4, 'a string').readUInt32LE() });
   }
 }
 

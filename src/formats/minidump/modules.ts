@@ -39,11 +39,12 @@ export function readUnloadedModules(dump: Minidump): UnloadedModuleRecord[] {
 
 function headReader(dump: Minidump): (record: Reader) => UnloadedModuleRecord {
   const guarded = fieldGuard(dump, 'module names');
+  const pathAt = (offset: number): string => guarded(() => dump.wideString(offset)) ?? '';
   return (record) => ({
     base: record.u64(),
     size: record.u32(),
     timestamp: record.skip(4).u32(),
-    path: guarded(() => dump.wideString(record.u32())) ?? '',
+    path: pathAt(record.u32()),
   });
 }
 

@@ -21,6 +21,8 @@ export interface TableShape {
 const EMPTY: Table = { bytes: NO_BYTES, count: 0, stride: 1 };
 const LARGEST_RECORD = 1024;
 const LARGEST_TABLE = 1 << 29;
+/** A list with this many bad fields is not a list, and each failure takes time. */
+const MOST_FAILURES = 2000;
 
 /** Records behind a 32-bit count. */
 export function countedTable(dump: Minidump, location: Location | undefined, shape: TableShape): Table {
@@ -64,14 +66,14 @@ export function mapRecords<T>(table: Table, read: (record: Reader) => T): T[] {
 
 /** For fields that lie outside their record: a bad one costs only itself, and only the first leaves a warning. */
 export function fieldGuard(dump: Minidump, what: string): <T>(read: () => T) => T | undefined {
-  let warned = false;
+  let failures = 0;
   return (read) => {
+    if (failures >= MOST_FAILURES) return undefined;
     try {
       return read();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      if (!warned) dump.warn(`Some ${what} could not be read: ${error.message}.`);
-      warned = true;
+      if (failures++ === 0) dump.warn(`Some ${what} could not be read: ${error.message}.`);
       return undefined;
     }
   };

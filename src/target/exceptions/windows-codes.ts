@@ -24,7 +24,10 @@ export const WINDOWS_CODES: CodeTable = {
   0xc000001d: ['EXCEPTION_ILLEGAL_INSTRUCTION', 'Illegal instruction'],
   0xc000001e: ['STATUS_INVALID_LOCK_SEQUENCE', 'Illegal use of the lock prefix'],
   0xc0000022: ['STATUS_ACCESS_DENIED', 'Access was denied'],
-  0xc0000025: ['EXCEPTION_NONCONTINUABLE_EXCEPTION', 'The program could not go on after an exception'],
+  0xc0000025: [
+    'EXCEPTION_NONCONTINUABLE_EXCEPTION',
+    'Non-continuable exception, which Breakpad also records for a pure virtual call or a dump on request',
+  ],
   0xc0000026: ['EXCEPTION_INVALID_DISPOSITION', 'An exception handler gave an invalid answer'],
   0xc0000028: ['STATUS_BAD_STACK', 'The stack was found invalid while it was being unwound'],
   0xc0000029: ['STATUS_INVALID_UNWIND_TARGET', 'The stack could not be unwound to its target'],

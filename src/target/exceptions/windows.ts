@@ -15,8 +15,8 @@ const access: Detail = (meaning, { parameters: [kind, address] }, cpu) => {
   const verb = ACCESSES[Number(kind)];
   // A general protection fault has no address, and Windows reports it as a read of -1.
   if (verb === 'reading' && cpu.name !== 'arm64' && BigInt.asIntN(cpu.pointerSize * 8, address) === -1n) {
-    const likely = cpu.name === 'x64' ? 'a non-canonical or misaligned one' : 'a misaligned one';
-    return `${meaning} at an address that the CPU did not report, such as ${likely}`;
+    const likely = cpu.name === 'x64' ? 'non-canonical or misaligned' : 'misaligned';
+    return `${meaning} at an unknown address: Windows reports -1, as it does for one that is ${likely}`;
   }
   return `${meaning} ${verb ?? 'at'} address ${addressText(address, cpu)}`;
 };
