@@ -5,6 +5,8 @@ const FRAME_SIZE = 32 * 1024;
 const LITERALS = 256;
 const SHORTEST_MATCH = 2;
 const LONG_MATCH = 7;
+/** Below this length, a loop is faster than a call. */
+const BULK_COPY = 24;
 const VERBATIM = 1;
 const ALIGNED = 2;
 const UNCOMPRESSED = 3;
@@ -110,7 +112,6 @@ export class LzxDecoder {
 
   private expand(start: number, end: number): void {
     const { input, window, mainCode } = this;
-    const mask = window.length - 1;
     const beforeWindow = this.produced - (this.produced % window.length);
     let position = start;
     while (position < end) {
@@ -125,7 +126,8 @@ export class LzxDecoder {
       if (matchEnd > end || distance <= 0 || distance > window.length || distance > beforeWindow + position) {
         throw new FormatError('its LZX data has an impossible match');
       }
-      for (; position < matchEnd; position++) window[position] = window[(position - distance) & mask] ?? 0;
+      repeat(window, position, matchEnd, distance);
+      position = matchEnd;
     }
   }
 
@@ -157,4 +159,15 @@ export class LzxDecoder {
       frame.writeInt32LE((absolute >= 0 ? absolute - here : absolute + this.translationSize) | 0, at + 1);
     }
   }
+}
+
+/** Fills `start` to `end` with the bytes `distance` before them, which may overlap them or wrap around the window. */
+function repeat(window: Uint8Array, start: number, end: number, distance: number): void {
+  if (end - start >= BULK_COPY && distance <= start) {
+    const from = start - distance;
+    for (let to = start; to < end; to += to - from) window.copyWithin(to, from, Math.min(to, from + end - to));
+    return;
+  }
+  const mask = window.length - 1;
+  for (let to = start; to < end; to++) window[to] = window[(to - distance) & mask] ?? 0;
 }
