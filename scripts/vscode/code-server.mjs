@@ -1,10 +1,11 @@
 // Installs code-server, which holds VS Code's own workbench and extension host, outside the project's dependencies.
 // Run it directly to install ahead of the tests.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { readJson } from '../project.mjs';
 
 const VERSION = '4.100.3';
 
@@ -17,6 +18,14 @@ function npm(cwd, ...args) {
     shell: process.platform === 'win32',
   });
   if (status !== 0) throw new Error(`npm ${args.join(' ')} failed in ${cwd}`);
+}
+
+/** Built-in extensions with a telemetry key try to report even under --disable-telemetry. No test needs them. */
+function removeReportingExtensions(folder) {
+  for (const name of readdirSync(folder)) {
+    const manifest = join(folder, name, 'package.json');
+    if (existsSync(manifest) && readJson(manifest).aiKey) rmSync(join(folder, name), { recursive: true });
+  }
 }
 
 /** Returns the path of code-server's entry script. */
@@ -37,6 +46,7 @@ export function installCodeServer() {
     npm(vscode, 'rebuild', '@vscode/spdlog', 'native-watchdog', '@parcel/watcher');
     writeFileSync(stamp, '');
   }
+  removeReportingExtensions(join(root, 'lib', 'vscode', 'extensions'));
   return join(root, 'out', 'node', 'entry.js');
 }
 

@@ -25,7 +25,7 @@ export function isFromLaunchJson(session: vscode.DebugSession): boolean {
   return session.configuration.__dumpUri === undefined;
 }
 
-function activeDump(): vscode.Uri | undefined {
+export function activeDump(): vscode.Uri | undefined {
   const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
   return input instanceof vscode.TabInputCustom && input.viewType === DUMP_EDITOR ? input.uri : undefined;
 }

@@ -51,7 +51,9 @@ export class DumpEditor implements vscode.CustomReadonlyEditorProvider, vscode.D
       }
     });
     const listeners = [this.sessions.onDidChangeState(show), vscode.workspace.onDidGrantWorkspaceTrust(show)];
-    panel.onDidDispose(() => vscode.Disposable.from(...listeners).dispose());
+    panel.onDidDispose(() => {
+      for (const listener of listeners) listener.dispose();
+    });
     if (!mayBeRestored) start();
   }
 

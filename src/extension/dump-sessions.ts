@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { InputError, messageOf } from '../base/errors';
 import { parseLaunchArguments } from '../dap/launch-attributes';
 import type { DumpState } from '../webview/protocol';
-import { configurationFor, isFromLaunchJson } from './configuration-provider';
+import { activeDump, configurationFor, isFromLaunchJson } from './configuration-provider';
 import type { Attributes } from './launch-defaults';
 
 type AdapterMessage = (DebugProtocol.Event & { type: 'event' }) | (DebugProtocol.ErrorResponse & { type: 'response' });
@@ -49,21 +49,17 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
     const { kind } = this.stateOf(dump);
     if (kind === 'opening') return;
     if (kind === 'open') return this.reveal(dump);
-    if (dump.scheme !== 'file') {
-      this.set(dump, { kind: 'refused', message: 'This dump is not a file on disk. Save a copy and open that.' });
-      return;
-    }
     this.set(dump, { kind: 'opening' });
     try {
-      // VS Code keeps the focus on a session that is already stopped, so the last dump opened this way gives way.
-      const replaced = [...this.running.keys()].filter((session) => !isFromLaunchJson(session));
-      await Promise.all(replaced.map((session) => vscode.debug.stopDebugging(session)));
-      const folder = vscode.workspace.getWorkspaceFolder(dump) ?? vscode.workspace.workspaceFolders?.[0];
-      const configuration = { ...configurationFor(dump), ...attributes };
-      const started = await vscode.debug.startDebugging(folder, configuration, { suppressSaveBeforeStart: true });
+      const started = await this.start(dump, attributes);
       if (!started && this.states.get(dump.toString())?.kind === 'opening') this.set(dump, { kind: 'closed' });
     } catch (error) {
       if (this.stateOf(dump).kind !== 'refused') this.set(dump, { kind: 'refused', message: messageOf(error) });
+    }
+    const state = this.stateOf(dump);
+    if (state.kind === 'refused' && activeDump()?.toString() !== dump.toString()) {
+      // A notification would turn `[…](command:…)` in a file's name into a link; a dialog does not.
+      void vscode.window.showErrorMessage(state.message, { modal: true });
     }
   }
 
@@ -76,8 +72,7 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
       onDidSendMessage: (message: AdapterMessage) => {
         if (message.type === 'event') this.onEvent(session, dump, message.event);
         else if (!message.success && ['launch', 'attach'].includes(message.command)) {
-          this.running.delete(session);
-          this.set(dump, { kind: 'refused', message: refusalOf(message) });
+          this.onRefusal(session, dump, message);
         }
       },
     };
@@ -87,11 +82,32 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
     vscode.Disposable.from(this.termination, this.stateChanged, this.modulesChanged).dispose();
   }
 
+  private async start(dump: vscode.Uri, attributes: Attributes): Promise<boolean> {
+    if (dump.scheme !== 'file') throw new InputError('This dump is not a file on disk.', 'Save a copy and open that.');
+    // VS Code keeps the focus on a session that is already stopped, so the last dump opened this way gives way.
+    const replaced = [...this.running.keys()].filter((session) => !isFromLaunchJson(session));
+    await Promise.all(replaced.map((session) => vscode.debug.stopDebugging(session)));
+    const folder = vscode.workspace.getWorkspaceFolder(dump) ?? vscode.workspace.workspaceFolders?.[0];
+    const options = { suppressSaveBeforeStart: true, suppressDebugView: true };
+    return vscode.debug.startDebugging(
+      folder,
+      { ...configurationFor(dump), ...attributes, __reportsRefusal: true },
+      options,
+    );
+  }
+
+  private onRefusal(session: vscode.DebugSession, dump: vscode.Uri, response: DebugProtocol.ErrorResponse): void {
+    const message = refusalOf(response);
+    this.running.delete(session);
+    this.set(dump, { kind: 'refused', message });
+    // VS Code's own dialog would repeat the message, and offer to open a launch.json that had no part in this.
+    if (session.configuration.__reportsRefusal) response.body = { error: { id: 0, format: message, showUser: false } };
+  }
+
   private onEvent(session: vscode.DebugSession, dump: vscode.Uri, event: string): void {
     if (event === 'module' || event === 'stopped') this.modulesChanged.fire(session);
     if (event !== 'stopped' || this.stateOf(dump).kind !== 'opening') return;
     this.set(dump, { kind: 'open' });
-    // By default VS Code opens the debug sidebar only for a window's first session, and at breakpoints.
     if (vscode.workspace.getConfiguration('debug').get('openDebug') !== 'neverOpen') void revealCallStack();
   }
 

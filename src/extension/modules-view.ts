@@ -51,16 +51,16 @@ export class ModulesView implements vscode.TreeDataProvider<Row>, vscode.Disposa
   }
 
   getTreeItem(row: Row): vscode.TreeItem {
-    if ('value' in row) return { label: row.label, description: row.value, tooltip: row.value };
-    return {
-      id: row.id,
-      label: row.name,
-      description: row.summary,
-      tooltip: textOf(row),
-      iconPath: row.hasSymbols ? WITH_SYMBOLS : WITHOUT_SYMBOLS,
-      collapsibleState: vscode.TreeItemCollapsibleState.Collapsed,
-      contextValue: row.baseAddress === undefined ? undefined : MODULE_ITEM,
-    };
+    if ('value' in row) {
+      return Object.assign(new vscode.TreeItem(row.label), { description: row.value, tooltip: row.value });
+    }
+    const item = new vscode.TreeItem(row.name, vscode.TreeItemCollapsibleState.Collapsed);
+    item.id = row.id;
+    item.description = row.summary;
+    item.tooltip = textOf(row);
+    item.iconPath = row.hasSymbols ? WITH_SYMBOLS : WITHOUT_SYMBOLS;
+    if (row.baseAddress !== undefined) item.contextValue = MODULE_ITEM;
+    return item;
   }
 
   dispose(): void {

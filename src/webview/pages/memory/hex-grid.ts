@@ -44,6 +44,7 @@ export class HexGrid {
         'div',
         { class: 'row', role: 'row' },
         element('span', { class: 'address', role: 'rowheader' }, label),
+        '  ',
         element('span', { class: 'bytes', role: 'cell' }, ...cells.flatMap((cell) => [this.span(cell, cell.hex), ' '])),
         element('span', { class: 'text', role: 'cell' }, ...cells.map((cell) => this.span(cell, cell.character))),
       ),

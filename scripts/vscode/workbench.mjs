@@ -1,0 +1,135 @@
+import assert from 'node:assert/strict';
+import { until } from './until.mjs';
+
+const plain = (text) => text.replace(/\s+/g, ' ').trim();
+
+/** Drives one window of VS Code as a user does. Each method waits for what it needs. */
+export class Workbench {
+  constructor(page) {
+    this.page = page;
+  }
+
+  /** Resolves once the installed extensions' contributions are known to the window. */
+  async ready() {
+    await this.page.locator('.monaco-workbench .statusbar').waitFor();
+    await this.page.waitForFunction(() => performance.getEntriesByName('code/didLoadExtensions').length > 0);
+    // VS Code registers custom editors only once it is idle.
+    await this.page.evaluate('new Promise((resolve) => requestIdleCallback(() => resolve()))');
+    return this;
+  }
+
+  /** Picks an entry of the open quick pick. */
+  async pick(label) {
+    await this.page.locator('.quick-input-list .monaco-list-row', { hasText: label }).first().click();
+  }
+
+  async runCommand(title) {
+    await this.page.getByRole('menuitem', { name: 'Application Menu' }).focus();
+    await this.page.keyboard.press('F1');
+    await this.page.locator('.quick-input-box input').fill(`>${title}`);
+    await this.pick(title);
+  }
+
+  /** Answers the file dialog, which in a browser is a quick pick. */
+  async chooseFile(path) {
+    await this.page.locator('.quick-input-title', { hasText: 'Open Crash Dump' }).waitFor();
+    await this.page.locator('.quick-input-list .monaco-list-row').first().waitFor();
+    await this.page.locator('.quick-input-box input').fill(path);
+    await this.page.locator('.quick-input-list .monaco-list-row.focused').waitFor();
+    await this.page.keyboard.press('Enter');
+  }
+
+  async explorerItem(name) {
+    const tab = this.page.locator('.activitybar [role=tab]', { has: this.page.locator('.codicon-explorer-view-icon') });
+    if ((await tab.getAttribute('aria-selected')) !== 'true') await tab.click();
+    return this.page.locator('.explorer-folders-view').getByRole('treeitem', { name, exact: true });
+  }
+
+  async clickInExplorer(name) {
+    await (await this.explorerItem(name)).click();
+  }
+
+  async chooseInContextMenu(target, label) {
+    await target.click({ button: 'right' });
+    // A menu ignores clicks for its first moments, but not keys.
+    await this.page.getByRole('menuitem', { name: label }).hover();
+    await this.page.keyboard.press('Enter');
+  }
+
+  /** A view of the sidebar. */
+  pane(title) {
+    return this.page.locator('.sidebar .pane', { has: this.page.locator('.pane-header .title', { hasText: title }) });
+  }
+
+  async #toggle(title, expanded) {
+    const header = this.pane(title).locator('.pane-header');
+    if ((await header.getAttribute('aria-expanded')) !== expanded) await header.locator('.twisty-container').click();
+    return this.pane(title);
+  }
+
+  expand(title) {
+    return this.#toggle(title, 'true');
+  }
+
+  collapse(title) {
+    return this.#toggle(title, 'false');
+  }
+
+  async dragSidebarEdgeTo(x) {
+    const box = await this.page.locator('.part.sidebar').boundingBox();
+    await this.page.mouse.move(box.x + box.width, box.y + box.height / 2);
+    await this.page.mouse.down();
+    await this.page.mouse.move(x, box.y + box.height / 2);
+    await this.page.mouse.up();
+    await this.page.mouse.move(0, 0);
+  }
+
+  row(title, text) {
+    return this.pane(title).locator('.monaco-list-row', { hasText: text }).first();
+  }
+
+  /** The visible frames, top first, as `FUNCTION @ FILE:LINE`. */
+  async frames() {
+    const frames = await this.page.locator('.debug-call-stack .monaco-list-row:has(.stack-frame)').evaluateAll((rows) =>
+      rows.map((row) => ({
+        index: Number(row.dataset.index),
+        parts: ['.label', '.file-name', '.line-number'].map((part) => row.querySelector(part)?.textContent ?? ''),
+      })),
+    );
+    return frames
+      .sort((a, b) => a.index - b.index)
+      .map(({ parts: [name, file, line] }) => `${name} @ ${file}:${line.split(':')[0]}`);
+  }
+
+  /** The text of the line that the editor marks as the top frame's. */
+  async stoppedLine() {
+    const mark = this.page.locator('.editor-instance .view-overlays > div:has(.debug-top-stack-frame-line)');
+    const text = await mark.evaluate((overlay) => {
+      const lines = overlay.closest('.monaco-editor').querySelectorAll('.view-line');
+      return [...lines].find((line) => line.style.top === overlay.style.top)?.textContent ?? '';
+    });
+    return plain(text);
+  }
+
+  /** The frame of the extension's page that shows `selector`. */
+  webview(selector) {
+    return until(async () => {
+      for (const frame of this.page.frames().filter((each) => each.parentFrame()?.parentFrame())) {
+        if (await frame.locator(selector).first().isVisible()) return frame;
+      }
+      return assert.fail(`No page shows ${selector}.`);
+    });
+  }
+
+  async typeInDebugConsole(line) {
+    await this.runCommand('Debug Console: Focus on Debug Console View');
+    await this.page.locator('.repl-input-wrapper .monaco-editor.focused').waitFor();
+    await this.page.keyboard.insertText(line);
+    await this.page.keyboard.press('Enter');
+  }
+
+  /** Waits until the text of all that `locator` finds matches. Runs of white space count as one space. */
+  expectText(locator, pattern) {
+    return until(async () => assert.match(plain((await locator.allInnerTexts()).join(' ')), pattern));
+  }
+}
