@@ -88,6 +88,18 @@ export class Workbench {
     return this.pane(title).locator('.monaco-list-row', { hasText: text }).first();
   }
 
+  /** Expands the rows of the Variables view that lead to the variable `name`, and returns its row. */
+  async revealVariable(parents, name) {
+    for (const parent of parents) {
+      const row = this.row('Variables', parent);
+      await until(async () => {
+        if ((await row.getAttribute('aria-expanded')) !== 'true') await row.click();
+        assert.equal(await row.getAttribute('aria-expanded'), 'true');
+      });
+    }
+    return this.row('Variables', new RegExp(`^\\s*${name}\\b`));
+  }
+
   /** The visible frames, top first, as `FUNCTION @ FILE:LINE`. */
   async frames() {
     const frames = await this.page.locator('.debug-call-stack .monaco-list-row:has(.stack-frame)').evaluateAll((rows) =>

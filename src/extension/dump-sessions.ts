@@ -66,6 +66,8 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
   createDebugAdapterTracker(session: vscode.DebugSession): vscode.DebugAdapterTracker | undefined {
     const dump = dumpOf(session);
     if (dump === undefined) return undefined;
+    // After two quick clicks, the first session was not yet known when the second was asked for.
+    if (!isFromLaunchJson(session)) void this.makeWay();
     this.running.set(session, dump);
     this.set(dump, { kind: 'opening' });
     return {
@@ -84,9 +86,7 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
 
   private async start(dump: vscode.Uri, attributes: Attributes): Promise<boolean> {
     if (dump.scheme !== 'file') throw new InputError('This dump is not a file on disk.', 'Save a copy and open that.');
-    // VS Code keeps the focus on a session that is already stopped, so the last dump opened this way gives way.
-    const replaced = [...this.running.keys()].filter((session) => !isFromLaunchJson(session));
-    await Promise.all(replaced.map((session) => vscode.debug.stopDebugging(session)));
+    await this.makeWay();
     const folder = vscode.workspace.getWorkspaceFolder(dump) ?? vscode.workspace.workspaceFolders?.[0];
     const options = { suppressSaveBeforeStart: true, suppressDebugView: true };
     return vscode.debug.startDebugging(
@@ -94,6 +94,14 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
       { ...configurationFor(dump), ...attributes, __reportsRefusal: true },
       options,
     );
+  }
+
+  /** VS Code keeps the focus on a session that is already stopped, so the last dump opened by a click gives way. */
+  private async makeWay(): Promise<void> {
+    const replaced = [...this.running.keys()].filter((session) => !isFromLaunchJson(session));
+    for (const session of replaced) this.ended(session);
+    // Stopping fails only for a session that has ended already.
+    await Promise.allSettled(replaced.map((session) => vscode.debug.stopDebugging(session)));
   }
 
   private onRefusal(session: vscode.DebugSession, dump: vscode.Uri, response: DebugProtocol.ErrorResponse): void {

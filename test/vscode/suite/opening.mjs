@@ -43,6 +43,19 @@ export default {
     }
   },
 
+  async 'of two dumps opened at once, the second stays'({ outside, running }) {
+    const dumps = ['first.dmp', 'second.dmp'].map((name) => vscode.Uri.file(copyOf('sample.dmp', outside, name)));
+    await Promise.all(dumps.map((dump) => run('openFile', dump)));
+    await until(() =>
+      assert.deepEqual(
+        [...running].map(({ name }) => name),
+        ['second.dmp'],
+      ),
+    );
+    await until(() => assert.equal(vscode.debug.activeStackItem.session.name, 'second.dmp'));
+    await landsOnTheCrash();
+  },
+
   async "a variable in a dump's name stays text"({ outside }) {
     const dumpPath = copyOf('sample.dmp', outside, '${workspaceFolderBasename} #1.dmp');
     await click(dumpPath);

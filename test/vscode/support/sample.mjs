@@ -25,5 +25,7 @@ export async function debugSample(lab) {
   const { window } = await sampleWindow(lab);
   await window.clickInExplorer('sample.dmp');
   await expectTheCrash(window);
+  await window.page.locator('.exception-widget').waitFor();
+  await window.row('Call Stack', 'Shop::checkOut').waitFor();
   return window;
 }
