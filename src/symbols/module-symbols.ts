@@ -111,4 +111,6 @@ export interface FrameLayout {
   readonly optimized: boolean;
   readonly localBase: 'none' | 'sp' | 'fp' | 'other';
   readonly parameterBase: 'none' | 'sp' | 'fp' | 'other';
+  /** x64 by MSVC: the first parameter's home, in the caller's frame. */
+  readonly firstParameter: { readonly base: 'sp' | 'fp'; readonly offset: number } | undefined;
 }

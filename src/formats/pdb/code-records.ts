@@ -7,6 +7,8 @@ export interface Procedure extends PlaceRange {
   readonly name: string;
   readonly prologEnd: number;
   readonly epilogStart: number;
+  /** An index into the TPI stream. */
+  readonly type: number;
   /** `CV_PROCFLAGS`. */
   readonly flags: number;
   readonly record: SymbolRecord;
@@ -95,7 +97,8 @@ function readProcedure(body: Reader, record: SymbolRecord): Procedure {
     size: body.skip(4).u32(),
     prologEnd: body.u32(),
     epilogStart: body.u32(),
-    start: readPlace(body.skip(4)),
+    type: body.u32(),
+    start: readPlace(body),
     flags: body.u8(),
     name: body.cString(),
     record,

@@ -10,6 +10,7 @@ export const S = {
   PUB32: 0x110e,
   LPROC32: 0x110f,
   GPROC32: 0x1110,
+  REGREL32: 0x1111,
   COMPILE2: 0x1116,
   SEPCODE: 0x1132,
   COMPILE3: 0x113c,

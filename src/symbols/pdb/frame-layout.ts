@@ -1,16 +1,29 @@
 import type { Rva } from '../../base/address';
+import { Reader } from '../../base/reader';
 import { readFrameProc, type Compiler, type Procedure } from '../../formats/pdb/code-records';
-import { S } from '../../formats/pdb/symbol-records';
+import { bodyOf, S, type SymbolRecord } from '../../formats/pdb/symbol-records';
+import type { TypeStream } from '../../formats/pdb/type-stream';
 import type { FrameLayout } from '../module-symbols';
 import type { Compiland } from './compiland';
 
 const BASES = ['none', 'sp', 'fp', 'other'] as const;
+const X64_BASES = new Map<number, 'sp' | 'fp'>([
+  [334, 'fp'],
+  [335, 'sp'],
+]);
+const LF_PROCEDURE = 0x1008;
+const LF_MFUNCTION = 0x1009;
 const HAS_OPTIMIZED_DEBUG_INFO = 0x80;
 /** LLVM gives its version as 1000 times the major number, whatever the front end calls itself. */
 const FIRST_LLVM_BACK_END = 1000;
 
 /** `undefined` where the procedure has no frame record, as in most assembly code. */
-export function frameLayoutOf(compiland: Compiland, procedure: Procedure, entry: Rva): FrameLayout | undefined {
+export function frameLayoutOf(
+  compiland: Compiland,
+  procedure: Procedure,
+  entry: Rva,
+  types: () => TypeStream,
+): FrameLayout | undefined {
   const children = [...compiland.childrenOf(procedure.record)];
   const record = children.find(({ kind }) => kind === S.FRAMEPROC);
   if (!record) return undefined;
@@ -29,7 +42,30 @@ export function frameLayoutOf(compiland: Compiland, procedure: Procedure, entry:
     optimized: compiler === 'llvm' ? frame.optimizedForSpeed : (procedure.flags & HAS_OPTIMIZED_DEBUG_INFO) !== 0,
     localBase: BASES[frame.localBase],
     parameterBase: BASES[frame.parameterBase],
+    firstParameter: compiler === 'msvc' ? firstParameterOf(procedure, children, types) : undefined,
   };
+}
+
+/** Parameters come first among the variables, and nothing but the function's type tells them from locals. */
+function firstParameterOf(
+  procedure: Procedure,
+  children: readonly SymbolRecord[],
+  types: () => TypeStream,
+): FrameLayout['firstParameter'] {
+  const first = children.find(({ kind }) => kind === S.REGREL32);
+  if (!first) return undefined;
+  const body = bodyOf(first);
+  const offset = body.i32();
+  const base = X64_BASES.get(body.skip(4).u16());
+  return base && hasParameters(procedure.type, types()) ? { base, offset } : undefined;
+}
+
+function hasParameters(index: number, types: TypeStream): boolean {
+  if (index < types.firstIndex) return false;
+  const { kind, body } = types.record(index);
+  const reader = new Reader(body, 'a function type');
+  if (kind === LF_PROCEDURE) return reader.skip(6).u16() > 0;
+  return kind === LF_MFUNCTION && (reader.skip(8).u32() !== 0 || reader.skip(2).u16() > 0);
 }
 
 function familyOf(compiler: Compiler | undefined): FrameLayout['compiler'] {

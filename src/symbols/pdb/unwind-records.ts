@@ -23,7 +23,7 @@ export function unwindRecordsOf(pdb: PdbFile, index: CodeIndex, guard: Guard): U
       return map && guard("The PDB's frame data", () => x86FrameAt(pdb, map, rva));
     },
     cfiAt: () => undefined,
-    frameLayoutAt: (rva) => frameLayoutAt(index, guard, rva),
+    frameLayoutAt: (rva) => frameLayoutAt(pdb, index, guard, rva),
   };
 }
 
@@ -41,13 +41,13 @@ function functionTableOf(pdb: PdbFile, guard: Guard): FunctionTable | undefined 
   };
 }
 
-function frameLayoutAt(index: CodeIndex, guard: Guard, rva: Rva): FrameLayout | undefined {
+function frameLayoutAt(pdb: PdbFile, index: CodeIndex, guard: Guard, rva: Rva): FrameLayout | undefined {
   const found = index.codeAt(index.locate(rva));
   const procedure = found?.compiland.procedureOf(found.code);
   if (!found || !procedure) return undefined;
   return guard(`The PDB's symbols of ${found.compiland.name}`, () => {
     const entry = found.map.rvaOf(procedure.start);
-    return entry === undefined ? undefined : frameLayoutOf(found.compiland, procedure, entry);
+    return entry === undefined ? undefined : frameLayoutOf(found.compiland, procedure, entry, pdb.types);
   });
 }
 

@@ -1,0 +1,56 @@
+import type { Registers } from '../arch/cpu';
+import type { Address } from '../base/address';
+import { LIMITS } from '../base/limits';
+import type { Frame } from './frame';
+import { callerOfLeaf, hiddenCaller } from './hidden-caller';
+import { byRecords, isRoot } from './records';
+import { byScan } from './scan';
+import { callerAt } from './unwinder';
+import { byFramePointer } from './unwinders/frame-pointer';
+import type { WalkContext } from './walk-context';
+
+/** Why a stack goes no further. */
+export type StackEnd = 'complete' | 'no registers' | 'no stack memory' | 'too deep';
+
+/** The physical frames from `registers` outward, each found when it is asked for. */
+export function* walkStack(registers: Registers | undefined, walk: WalkContext): Generator<Frame, StackEnd> {
+  const { cpu } = walk.target;
+  const [pc, sp] = [registers?.get(cpu.pc), registers?.get(cpu.sp)];
+  if (!registers || pc === undefined || sp === undefined) return 'no registers';
+  let frame: Frame = { pc, sp, registers, position: 'interrupted', foundBy: 'context', guessed: false };
+  let sureFp: Address | undefined;
+  for (let count = 0; count < LIMITS.framesPerThread; count++) {
+    yield frame;
+    if (!frame.guessed) sureFp = frame.registers.get(cpu.fp);
+    const caller = findCaller(frame, walk);
+    if (!caller) return lacksStack(frame, walk) ? 'no stack memory' : 'complete';
+    if (isRoot(caller)) return 'complete';
+    frame = frame.guessed && !caller.guessed ? afterGuess(caller, frame, sureFp, walk) : caller;
+  }
+  return 'too deep';
+}
+
+function findCaller(frame: Frame, walk: WalkContext): Frame | undefined {
+  const recorded = byRecords(frame, walk);
+  if (typeof recorded === 'object') return recorded;
+  const leafCaller = callerOfLeaf(frame, walk);
+  if (leafCaller) return leafCaller;
+  const next = byFramePointer(frame, walk);
+  if (typeof next !== 'object') return byScan(frame, walk);
+  return hiddenCaller(frame, next, walk) ?? next;
+}
+
+/** What follows from a guess is a guess, until the walk is back on the chain of frame pointers that led into it. */
+function afterGuess(caller: Frame, callee: Frame, sureFp: Address | undefined, walk: WalkContext): Frame {
+  const { fp } = walk.target.cpu;
+  if (sureFp === undefined || callee.registers.get(fp) !== sureFp) return { ...caller, guessed: true };
+  if (caller.foundBy === 'frame pointer') return caller;
+  if (caller.sp !== sureFp + 2n * walk.wordSize) return { ...caller, guessed: true };
+  return callerAt(walk, caller.pc, caller.sp, { ...caller, saved: [[fp, walk.word(sureFp)]] });
+}
+
+/** The dump ends, or never began, where the next frame would be. */
+function lacksStack(frame: Frame, walk: WalkContext): boolean {
+  const stack = walk.stackAround(frame.sp);
+  return !stack || walk.word(stack.end - walk.wordSize) === undefined;
+}
