@@ -1,0 +1,49 @@
+import { InputError } from '../base/errors';
+import type { Position } from '../console/command';
+import type { Session } from '../session/session';
+import type { StackFrame } from '../session/stack';
+import type { Thread } from '../target/target';
+import type { Client } from './handler';
+import { Handles } from './handles';
+import { SourceTable } from './source-table';
+import type { VariableList } from './variable';
+
+/** An open dump, with the numbers by which the editor knows its parts. */
+export class Debuggee {
+  /** A thread stands for the row that says why its stack ends. */
+  readonly frames = new Handles<StackFrame | Thread>('frame');
+  readonly variables = new Handles<VariableList>('list of variables');
+  readonly sources: SourceTable;
+  private readonly threads: ReadonlyMap<number, Thread>;
+
+  constructor(
+    readonly session: Session,
+    readonly client: Client,
+  ) {
+    this.sources = new SourceTable(session, client);
+    this.threads = new Map(session.target.threads.map((thread) => [thread.id, thread]));
+  }
+
+  thread(id: number): Thread {
+    // Some editors hold ids as signed 32-bit numbers.
+    const thread = this.threads.get(id) ?? this.threads.get(id >>> 0);
+    if (!thread) throw new InputError(`The dump has no thread ${id}.`);
+    return thread;
+  }
+
+  /** `undefined` for a row that is no frame. */
+  frame(id: number): StackFrame | undefined {
+    const row = this.frames.get(id);
+    return 'physical' in row ? row : undefined;
+  }
+
+  /** Where a command or expression acts: at the given frame, else at the top of the stopped thread. */
+  position(frameId: number | undefined): Position {
+    const row = frameId === undefined ? this.session.stoppedThread : this.frames.get(frameId);
+    return 'physical' in row ? { thread: row.thread, frameIndex: row.index } : { thread: row, frameIndex: 0 };
+  }
+
+  print(text: string): void {
+    this.client.send('output', { category: 'console', output: `${text}\n` });
+  }
+}

@@ -1,0 +1,58 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import type { Address } from '../../base/address';
+import { InputError } from '../../base/errors';
+import { LIMITS } from '../../base/limits';
+import { printable } from '../../base/text';
+import { symbolicName } from '../../session/code-location';
+import { addressOfRow, type Row } from '../../session/disassembly';
+import type { Debuggee } from '../debuggee';
+import type { Handler } from '../handler';
+import { instructionBytes, instructionText, startsSymbol } from '../instruction-text';
+
+function addressOf(reference: string, offset = 0): Address {
+  if (!/^(0x[\da-f]+|\d+)$/i.test(reference) || !Number.isSafeInteger(offset)) {
+    throw new InputError(`"${printable(reference)}" is not an address.`, 'Write it in hex, such as 0x7ff6a000.');
+  }
+  return BigInt(reference) + BigInt(offset);
+}
+
+export const readMemory: Handler<DebugProtocol.ReadMemoryArguments, DebugProtocol.ReadMemoryResponse> = (
+  { memoryReference, offset, count },
+  { debuggee: { session } },
+) => {
+  if (!Number.isSafeInteger(count) || count < 0) throw new InputError(`${count} is not a count of bytes.`);
+  const { memory } = session.target;
+  const address = addressOf(memoryReference, offset);
+  const length = Math.min(count, LIMITS.memoryReadBytes);
+  if (address < 0n) return { address: String(address), unreadableBytes: Math.min(length, Number(-address)) };
+  const bytes = memory.read(address, length);
+  const unreadableBytes = memory.missingFrom(address + BigInt(bytes.length), length - bytes.length);
+  return { address: session.formatAddress(address), data: bytes.toString('base64'), unreadableBytes };
+};
+
+export const disassemble: Handler<DebugProtocol.DisassembleArguments, DebugProtocol.DisassembleResponse> = async (
+  { memoryReference, offset, instructionOffset = 0, instructionCount },
+  { debuggee },
+) => {
+  const rows = await debuggee.session.disassemble(
+    addressOf(memoryReference, offset),
+    instructionOffset,
+    instructionCount,
+  );
+  return { instructions: rows.map((row) => instructionOf(debuggee, row)) };
+};
+
+function instructionOf({ session, sources }: Debuggee, row: Row): DebugProtocol.DisassembledInstruction {
+  // VS Code leaves out a row at this address.
+  if (row.kind === 'outside') return { address: '-1', instruction: '', presentationHint: 'invalid' };
+  const location = session.locate(addressOfRow(row));
+  const { line } = location;
+  return {
+    address: session.formatAddress(location.address),
+    instructionBytes: instructionBytes(row),
+    instruction: instructionText(row, location),
+    ...(row.kind !== 'instruction' && { presentationHint: 'invalid' }),
+    ...(startsSymbol(location) && { symbol: symbolicName(location) }),
+    ...(line && { location: sources.sourceOf(line.file), line: sources.clientLine(line.line) }),
+  };
+}

@@ -1,0 +1,50 @@
+import { InputError } from '../base/errors';
+import { fileNameOf, plural, printable } from '../base/text';
+import { Session } from '../session/session';
+import { Debuggee } from './debuggee';
+import type { Client } from './handler';
+import { consoleOutput } from './handlers/evaluate';
+import { parseLaunchArguments } from './launch-attributes';
+
+/** Opens the dump that a `launch` or `attach` request names, says what it is, and runs its `initCommands`. */
+export async function launch(args: unknown, client: Client, signal: AbortSignal): Promise<Debuggee> {
+  const { session: options, initCommands } = parseLaunchArguments(args);
+  const warn = (message: string): void =>
+    client.send('output', { category: 'stderr', output: `${printable(message)}\n` });
+  const debuggee = new Debuggee(await Session.open(options, { warn, signal }), client);
+  try {
+    for (const line of greeting(debuggee.session)) debuggee.print(printable(line));
+    for (const line of initCommands) {
+      debuggee.print(`> ${printable(line)}`);
+      try {
+        debuggee.print(await consoleOutput(line, undefined, { debuggee, signal }));
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        warn(error.message);
+      }
+    }
+    return debuggee;
+  } catch (error) {
+    debuggee.session.close();
+    throw error;
+  }
+}
+
+function greeting({ target, dumpPath, exception }: Session): string[] {
+  const { cpu, system, threads, modules } = target;
+  const counts = `${plural(threads.length, 'thread')}, ${plural(modules.length, 'module')}`;
+  return [
+    `${fileNameOf(dumpPath)}: ${modules[0]?.fileName ?? 'a process'} (${cpu.name}) on ${system.description}; ${counts}.`,
+    exception?.summary ?? 'The dump records no exception.',
+    ...target.notes().comments.map((comment) => `Comment: ${comment.trim().replace(/\s*[\r\n]+/g, ' ')}`),
+    'Type .help for the commands.',
+  ];
+}
+
+export function announceStop({ session, client }: Debuggee): void {
+  const { exception, stoppedThread } = session;
+  const why = exception
+    ? { reason: 'exception', description: exception.name, text: exception.summary }
+    : { reason: 'pause', description: 'No exception' };
+  client.send('stopped', { ...why, threadId: stoppedThread.id, allThreadsStopped: true });
+}

@@ -1,0 +1,127 @@
+import { hex } from '../base/address';
+import type { CpuName } from '../arch/cpu';
+import { debugKey } from '../formats/debug-id';
+import type { DumpNotes, Module, Thread } from '../target/target';
+import type { FoundBy } from '../unwind/frame';
+import type { StackEnd } from '../unwind/walk';
+import { offsetOf } from './code-location';
+import type { Session } from './session';
+import type { StackFrame } from './stack';
+
+/** What `dumpdbg analyze --json` prints. Addresses are hex strings, and what is unknown is `null`. */
+export interface Report {
+  readonly schema: 1;
+  readonly dump: { readonly path: string; readonly entry: string | null; readonly time: string | null };
+  readonly system: { readonly os: string; readonly cpu: CpuName };
+  readonly process: { readonly id: number | null; readonly name: string | null };
+  readonly exception: {
+    readonly name: string;
+    readonly code: string;
+    readonly summary: string;
+    readonly threadId: number;
+  } | null;
+  readonly threads: readonly ThreadReport[];
+  readonly modules: readonly ModuleReport[];
+  readonly comments: DumpNotes['comments'];
+  readonly assertion: NonNullable<DumpNotes['assertion']> | null;
+  readonly annotations: DumpNotes['annotations'];
+}
+
+export interface ThreadReport {
+  readonly id: number;
+  readonly name: string | null;
+  readonly crashed: boolean;
+  readonly frames: readonly FrameReport[];
+  readonly end: StackEnd;
+}
+
+export interface FrameReport {
+  readonly address: string;
+  readonly module: string | null;
+  readonly function: string | null;
+  /** From the function, else from the module. */
+  readonly offset: string | null;
+  readonly file: string | null;
+  readonly line: number | null;
+  readonly inline: boolean;
+  readonly foundBy: FoundBy;
+  readonly guessed: boolean;
+  /** What `function` rests on. An export may be only the nearest name. */
+  readonly nameFrom: 'function' | 'public' | 'export' | null;
+}
+
+export interface ModuleReport {
+  readonly name: string;
+  readonly path: string;
+  readonly start: string;
+  readonly end: string;
+  readonly version: string | null;
+  readonly timestamp: number;
+  readonly debugId: string | null;
+  readonly symbolStatus: string;
+  readonly symbolPath: string | null;
+}
+
+export async function reportOf(session: Session): Promise<Report> {
+  const { target, exception } = session;
+  const threads: ThreadReport[] = [];
+  for (const thread of target.threads) threads.push(await threadReport(session, thread));
+  const { comments, assertion, annotations } = target.notes();
+  return {
+    schema: 1,
+    dump: {
+      path: session.dumpPath,
+      entry: session.entryName ?? null,
+      time: target.process.dumpedAt?.toISOString() ?? null,
+    },
+    system: { os: target.system.description, cpu: target.cpu.name },
+    process: { id: target.process.id ?? null, name: target.modules[0]?.fileName ?? null },
+    exception: exception ? { ...exception, threadId: session.stoppedThread.id } : null,
+    threads,
+    modules: target.modules.map((module) => moduleReport(session, module)),
+    comments,
+    assertion: assertion ?? null,
+    annotations,
+  };
+}
+
+async function threadReport(session: Session, thread: Thread): Promise<ThreadReport> {
+  const stack = session.stackOf(thread);
+  const frames = (await stack.frames()).map((frame) => frameReport(session, frame));
+  const crashed = session.target.exception?.thread === thread;
+  return { id: thread.id, name: thread.name ?? null, crashed, frames, end: stack.end ?? 'complete' };
+}
+
+function frameReport(
+  session: Session,
+  { physical, location, functionName, line, inlineDepth }: StackFrame,
+): FrameReport {
+  const offset = inlineDepth > 0 ? undefined : offsetOf(location);
+  return {
+    address: session.formatAddress(physical.pc),
+    module: (location.module ?? location.unloadedModule)?.fileName ?? null,
+    function: functionName ?? null,
+    offset: offset === undefined ? null : hex(offset),
+    file: line?.file.path ?? null,
+    line: line?.line ?? null,
+    inline: inlineDepth > 0,
+    foundBy: physical.foundBy,
+    guessed: physical.guessed,
+    nameFrom: location.symbol?.kind ?? null,
+  };
+}
+
+function moduleReport(session: Session, module: Module): ModuleReport {
+  const files = session.filesOf(module);
+  return {
+    name: module.fileName,
+    path: module.path,
+    start: session.formatAddress(module.start),
+    end: session.formatAddress(module.end),
+    version: module.version ?? null,
+    timestamp: module.timestamp,
+    debugId: module.debugId ? debugKey(module.debugId) : null,
+    symbolStatus: files.status,
+    symbolPath: files.symbolPath ?? null,
+  };
+}
