@@ -38,7 +38,7 @@ export function savedFramePointer(
     const slot = caller.sp - (index + 1n) * walk.wordSize;
     return slot >= callee.sp ? walk.word(slot) : undefined;
   };
-  const choices = [callee.registers.get(cpu.fp), pushed(1n)];
+  const choices = [pushed(1n), callee.registers.get(cpu.fp)];
   for (let index = 2n; distance && index <= SEARCHED_PUSHES; index++) choices.push(pushed(index));
   const fits = (fp: Address): boolean =>
     !distance || (fp - caller.sp >= distance.least && (distance.most === undefined || fp - caller.sp <= distance.most));

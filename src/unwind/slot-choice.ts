@@ -10,7 +10,10 @@ export interface SlotChoice extends Candidate {
 /** The slot that a function's records name outright, if it holds a return address. */
 export function statedSlot(slot: Address | undefined, frame: Frame, walk: WalkContext): SlotChoice | undefined {
   const [found] = candidatesAt(slot === undefined ? [] : [slot], frame, walk, Evidence.outsideModules);
-  return found && { ...found, guessed: false };
+  if (!found) return undefined;
+  // Any pointer to the heap looks like code made at run time, unless the dump says which pages are executable.
+  const guessed = found.evidence === Evidence.outsideModules && !walk.target.regionAt(found.address)?.executable;
+  return { ...found, guessed };
 }
 
 /**

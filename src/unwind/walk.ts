@@ -22,12 +22,26 @@ export function* walkStack(registers: Registers | undefined, walk: WalkContext):
   for (let count = 0; count < LIMITS.framesPerThread; count++) {
     yield frame;
     if (!frame.guessed) sureFp = frame.registers.get(cpu.fp);
+    if (startsThread(frame, walk)) return 'complete';
     const caller = findCaller(frame, walk);
     if (!caller) return lacksStack(frame, walk) ? 'no stack memory' : 'complete';
     if (isRoot(caller)) return 'complete';
     frame = frame.guessed && !caller.guessed ? afterGuess(caller, frame, sureFp, walk) : caller;
   }
   return 'too deep';
+}
+
+/** Above these lie a thread's arguments and leftovers, in which a scan would find more frames. */
+const THREAD_STARTS = /^(ntdll!_?RtlUserThreadStart|kernel32!Base(Thread|Process)Start|\w+!_start|libc\w*!_*clone3?)$/i;
+
+function startsThread(frame: Frame, walk: WalkContext): boolean {
+  const { cpu, system } = walk.target;
+  if (system.family === 'macos' && frame.foundBy === 'frame pointer') return frame.registers.get(cpu.fp) === 0n;
+  const place = frame.position === 'interrupted' ? undefined : walk.placeOf(frame);
+  const symbol = place?.symbol();
+  return (
+    symbol !== undefined && symbol.kind !== 'export' && THREAD_STARTS.test(`${place?.module.name ?? ''}!${symbol.name}`)
+  );
 }
 
 function findCaller(frame: Frame, walk: WalkContext): Frame | undefined {

@@ -9,6 +9,7 @@ const LF_SUBSTR_LIST = 0x1604;
 const LF_STRING_ID = 0x1605;
 const WHAT = 'a type record';
 const MOST_SUBSTRINGS = 256;
+const HASHED_NAMESPACE = /\?A0x[\da-f]{8}/g;
 
 /** What lies before the name of a class, struct, union, enum or interface: bytes, then numbers of varying size. */
 const NAMED_TYPES = new Map([
@@ -42,7 +43,9 @@ export function functionNameOf(id: number, ids: TypeStream, types: TypeStream): 
   const owner = reader.u32();
   const name = reader.skip(4).cString();
   const scope = owner === 0 ? '' : kind === LF_FUNC_ID ? scopeName(owner, ids) : typeName(owner, types);
-  return scope === '' ? name : `${scope}::${spelledOut(name, scope)}`;
+  return scope === ''
+    ? name
+    : `${scope.replace(HASHED_NAMESPACE, "`anonymous namespace'")}::${spelledOut(name, scope)}`;
 }
 
 /** MSVC records constructors and destructors as `{ctor}` and `{dtor}` here, unlike in their own symbols. */

@@ -21,7 +21,7 @@ export function byCode(frame: Frame, walk: WalkContext): Outcome {
   if (!found) return 'contradicted';
   const place = walk.placeOf(frame);
   const argumentBytes = epilog?.poppedBytes || (place?.x86Frame() ?? place?.symbol())?.parameterBytes;
-  const finding = { foundBy: 'code', guessed: false, saved: exit.saved, argumentBytes } as const;
+  const finding = { foundBy: 'code', guessed: found.guessed, saved: exit.saved, argumentBytes } as const;
   return callerAt(walk, found.address, exit.slot + walk.wordSize, finding);
 }
 
@@ -46,7 +46,7 @@ function undoProlog(frame: Frame, sp: Address, walk: WalkContext): Exit | undefi
 /** A piece that the optimizer moved away starts with its function's frame in place, so its start is no entry. */
 function entryOf(frame: Frame, walk: WalkContext): Address | undefined {
   const place = walk.placeOf(frame);
-  if (!place || place.cfi()) return undefined;
+  if (!place || (walk.target.system.family !== 'windows' && place.cfi())) return undefined;
   const rva = (place.layout() ?? place.symbol())?.rva;
   return rva === undefined ? undefined : place.module.start + BigInt(rva);
 }
