@@ -1,10 +1,10 @@
 // Runs test/vscode/suite inside an extension host.
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { downloadAndUnzipVSCode, runTests } from '@vscode/test-electron';
 import { build } from 'esbuild';
-import { readJson, ROOT } from '../project.mjs';
+import { ROOT } from '../project.mjs';
 import { CACHE } from './code-server.mjs';
 import { SAMPLE } from './lab.mjs';
 import { until } from './until.mjs';
@@ -25,13 +25,31 @@ async function desktopVSCode() {
   }
 }
 
-/** Returns the suite's results. It tests the extension as the VSIX installed it. */
-export async function runHostSuite(lab, only) {
+/** Reports each line that the suite adds to `file`, until its last. */
+function follow(file, report, timeoutMs) {
+  let reported = 0;
+  return until(() => {
+    const records = readFileSync(file, 'utf8')
+      .split('\n')
+      .slice(0, -1)
+      .map((line) => JSON.parse(line));
+    records
+      .slice(reported)
+      .filter((record) => record !== 'end')
+      .forEach(report);
+    reported = records.length;
+    assert(records.includes('end'), 'The suite did not end.');
+  }, timeoutMs);
+}
+
+/** The suite tests the extension as the VSIX installed it. */
+export async function runHostSuite(lab, only, report) {
   const installed = readdirSync(join(lab.folder, 'extensions')).find((name) => name.includes('crash-dump-debugger'));
   const extension = join(lab.folder, 'extensions', installed);
   // The host gives the `vscode` module only to files inside an extension.
   const suite = join(extension, 'suite.js');
-  const results = join(lab.folder, 'results.json');
+  const results = join(lab.folder, 'results.jsonl');
+  writeFileSync(results, '');
   await build({
     entryPoints: [join(ROOT, 'test', 'vscode', 'suite', 'index.mjs')],
     outfile: suite,
@@ -50,12 +68,12 @@ export async function runHostSuite(lab, only) {
       extensionTestsPath: suite,
       launchArgs: [folder, '--disable-extensions', `--user-data-dir=${join(lab.folder, 'desktop')}`],
     });
+    await follow(results, report, 0);
   } else {
     const remote = (path) => `vscode-remote://\${host}${path}`;
     const payload = Object.entries({ extensionDevelopmentPath: remote(extension), extensionTestsPath: remote(suite) });
     await lab.window({ folder, payload });
-    await until(() => assert(existsSync(results), 'The suite did not end.'), SUITE_TIMEOUT_MS);
+    await follow(results, report, SUITE_TIMEOUT_MS);
     await lab.closeWindows();
   }
-  return readJson(results);
 }

@@ -37,7 +37,7 @@ async function inBrowser(lab, test, name) {
 
 const lab = await Lab.open(packageExtension());
 try {
-  (await runHostSuite(lab, only)).forEach(report);
+  await runHostSuite(lab, only, report);
   for (const file of readdirSync(BROWSER_TESTS).sort()) {
     const { default: tests } = await import(pathToFileURL(join(BROWSER_TESTS, file)).href);
     await runTests(tests, only, (test, name) => inBrowser(lab, test, name), report);

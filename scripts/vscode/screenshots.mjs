@@ -14,10 +14,14 @@ try {
   const window = await (await lab.window({ folder, viewport: { width: 1280, height: 720 } })).ready();
   await window.clickInExplorer('sample.dmp');
   await window.page.locator('.exception-widget').waitFor();
-  for (const title of ['Variables', 'Watch', 'Breakpoints', 'Loaded Scripts']) await window.collapse(title);
+  for (const title of ['Variables', 'Watch', 'Breakpoints']) await window.collapse(title);
   await window.expand('Modules');
   await window.row('Modules', 'sample.exe').waitFor();
-  await window.dragSidebarEdgeTo(500);
+  await window.row('Call Stack', 'Shop::checkOut').waitFor();
+  await window.dragSidebarEdgeTo(540);
+  await window.dragPaneTopTo('Modules', 440);
+  await window.page.locator('.exception-widget .description').click();
+  await window.page.mouse.move(0, 0);
   await window.page.screenshot({ path: join(ROOT, 'docs', 'images', 'session.png'), animations: 'disabled' });
 } finally {
   await lab.close();

@@ -75,13 +75,24 @@ export class Workbench {
     return this.#toggle(title, 'false');
   }
 
+  async #drag(from, to) {
+    await this.page.mouse.move(from.x, from.y);
+    await this.page.mouse.down();
+    await this.page.mouse.move(to.x, to.y);
+    await this.page.mouse.up();
+  }
+
   async dragSidebarEdgeTo(x) {
     const box = await this.page.locator('.part.sidebar').boundingBox();
-    await this.page.mouse.move(box.x + box.width, box.y + box.height / 2);
-    await this.page.mouse.down();
-    await this.page.mouse.move(x, box.y + box.height / 2);
-    await this.page.mouse.up();
-    await this.page.mouse.move(0, 0);
+    const y = box.y + box.height / 2;
+    await this.#drag({ x: box.x + box.width, y }, { x, y });
+  }
+
+  async dragPaneTopTo(title, y) {
+    await this.pane(title).locator('.pane-header').hover();
+    const box = await this.pane(title).boundingBox();
+    const x = box.x + box.width / 2;
+    await this.#drag({ x, y: box.y }, { x, y });
   }
 
   row(title, text) {

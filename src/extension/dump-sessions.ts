@@ -28,6 +28,12 @@ async function revealCallStack(): Promise<void> {
   await vscode.commands.executeCommand('workbench.debug.action.focusCallStackView', { preserveFocus: true });
 }
 
+/** This must come before the stop: a Call Stack view that is made later leaves the crashed thread collapsed. */
+function openDebugSidebar(): void {
+  if (vscode.workspace.getConfiguration('debug').get('openDebug') === 'neverOpen') return;
+  void vscode.commands.executeCommand('workbench.view.debug');
+}
+
 /** Starts sessions, and follows every session of ours, however it was started. */
 export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.Disposable {
   private readonly states = new Map<string, DumpState>();
@@ -73,8 +79,9 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
     return {
       onDidSendMessage: (message: AdapterMessage) => {
         if (message.type === 'event') this.onEvent(session, dump, message.event);
-        else if (!message.success && ['launch', 'attach'].includes(message.command)) {
-          this.onRefusal(session, dump, message);
+        else if (['launch', 'attach'].includes(message.command)) {
+          if (message.success) openDebugSidebar();
+          else this.onRefusal(session, dump, message);
         }
       },
     };
@@ -114,9 +121,7 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
 
   private onEvent(session: vscode.DebugSession, dump: vscode.Uri, event: string): void {
     if (event === 'module' || event === 'stopped') this.modulesChanged.fire(session);
-    if (event !== 'stopped' || this.stateOf(dump).kind !== 'opening') return;
-    this.set(dump, { kind: 'open' });
-    if (vscode.workspace.getConfiguration('debug').get('openDebug') !== 'neverOpen') void revealCallStack();
+    if (event === 'stopped') this.set(dump, { kind: 'open' });
   }
 
   private async reveal(dump: vscode.Uri): Promise<void> {

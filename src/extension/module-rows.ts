@@ -26,7 +26,7 @@ const DETAILS = [
 
 function rowOf(module: DebugProtocol.Module): ModuleRow {
   const baseAddress = /^0x[\da-f]+/i.exec(module.addressRange ?? '')?.[0];
-  const summary = [module.symbolStatus, module.version, module.dateTimeStamp, baseAddress];
+  const summary = [module.symbolStatus, module.version, baseAddress, module.dateTimeStamp];
   return {
     id: String(module.id),
     name: printable(module.name),

@@ -47,7 +47,7 @@ export default {
   async "a register's context menu opens the memory that it points to"(lab) {
     const window = await debugSample(lab);
     for (const title of ['Watch', 'Call Stack']) await window.collapse(title);
-    const register = await window.revealVariable(['Registers', 'General'], 'rip');
+    const register = await window.revealVariable(['Registers'], 'rsp');
     const [value] = /0x[\da-f]+/.exec(await register.innerText());
     await window.chooseInContextMenu(register, 'View Memory');
     const page = await window.webview('.bytes .target');

@@ -7,6 +7,12 @@ import { click, copyOf, extension, landsOnTheCrash, shopFile } from './host.mjs'
 const run = (name, ...args) => vscode.commands.executeCommand(`crashDumpDebugger.${name}`, ...args);
 const tabLabels = () => vscode.window.tabGroups.all.flatMap(({ tabs }) => tabs.map(({ label }) => label));
 
+/** The sample's dump under another name, with its symbols beside it. */
+function dumpCopy(folder, name) {
+  for (const file of ['sample.exe', 'sample.pdb']) copyOf(file, folder);
+  return copyOf('sample.dmp', folder, name);
+}
+
 export default {
   'the extension does not start with VS Code'() {
     assert.equal(extension().isActive, false);
@@ -36,7 +42,7 @@ export default {
 
   async 'each dump extension opens, in any letter case, and replaces the last dump'({ outside, running }) {
     for (const name of ['A.DMP', 'b.mdmp', 'c.Hdmp']) {
-      await click(copyOf('sample.dmp', outside, name));
+      await click(dumpCopy(outside, name));
       await until(() => assert.equal(vscode.debug.activeStackItem.session.name, name));
       await landsOnTheCrash();
       assert.equal(running.size, 1);
@@ -44,7 +50,7 @@ export default {
   },
 
   async 'of two dumps opened at once, the second stays'({ outside, running }) {
-    const dumps = ['first.dmp', 'second.dmp'].map((name) => vscode.Uri.file(copyOf('sample.dmp', outside, name)));
+    const dumps = ['first.dmp', 'second.dmp'].map((name) => vscode.Uri.file(dumpCopy(outside, name)));
     await Promise.all(dumps.map((dump) => run('openFile', dump)));
     await until(() =>
       assert.deepEqual(
@@ -57,7 +63,7 @@ export default {
   },
 
   async "a variable in a dump's name stays text"({ outside }) {
-    const dumpPath = copyOf('sample.dmp', outside, '${workspaceFolderBasename} #1.dmp');
+    const dumpPath = dumpCopy(outside, '${workspaceFolderBasename} #1.dmp');
     await click(dumpPath);
     assert.equal((await landsOnTheCrash()).session.configuration.dumpPath, vscode.Uri.file(dumpPath).fsPath);
   },
