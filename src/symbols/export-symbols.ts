@@ -50,6 +50,7 @@ export function openExportSymbols(
       }),
     lineAt: () => undefined,
     inlinesAt: () => [],
+    isFolded: () => false,
     isCode: (rva) => isCodeIn(image, rva),
     functions: () =>
       [...new Set(exported.map((entry) => entry.rva))].filter((rva) => isCodeIn(image, rva)).map(symbolOf),

@@ -12,6 +12,8 @@ export interface ModuleSymbols {
   lineAt(rva: Rva): SourceLine | undefined;
   /** The inlined functions that `rva` lies in, innermost first, each with its own line. */
   inlinesAt(rva: Rva): readonly InlinedCall[];
+  /** Whether the linker folded other functions with the same code into the one at `rva`, so that any of them may be meant. */
+  isFolded(rva: Rva): boolean;
   /** Whether `rva` lies in executable code; `undefined` where the file does not say. */
   isCode(rva: Rva): boolean | undefined;
   /** Every function, by rising address within each compiland. This reads the whole file. */

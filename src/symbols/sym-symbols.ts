@@ -70,6 +70,10 @@ export class SymSymbols implements ModuleSymbols {
     return inlines?.reverse() ?? [];
   }
 
+  isFolded(rva: Rva): boolean {
+    return this.guarded(() => this.file.functionAt(rva))?.multiple ?? false;
+  }
+
   isCode(rva: Rva): true | undefined {
     return this.guarded(() => this.file.covers(rva) || undefined);
   }

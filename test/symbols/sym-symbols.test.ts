@@ -97,3 +97,9 @@ describe('the symbols of a .sym', () => {
     fc.assert(property, { numRuns: 300 });
   });
 });
+
+it('says that a function is folded where its record has the flag', () => {
+  const text = [...HEAD, 'FUNC m 100 10 0 twin', 'FUNC 110 10 0 m alone'].join('\n');
+  const symbols = new SymSymbols(bufferSource(Buffer.from(text)), expect.fail);
+  expect([0x104, 0x114].map((rva) => symbols.isFolded(rva))).toEqual([true, false]);
+});

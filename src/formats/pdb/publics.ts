@@ -47,14 +47,20 @@ export class Publics {
 
   /** The nearest public at or before `place`. Of several at one address, the first that is marked as code. */
   atOrBefore(place: Place): PublicRecord | undefined {
+    const all = this.allAtOrBefore(place);
+    return all.find((record) => record.markedAsCode) ?? all[0];
+  }
+
+  /** The publics of the nearest address at or before `place` that has any. */
+  allAtOrBefore(place: Place): PublicRecord[] {
     const last = this.addressMap.search(place, (entry) => this.read(entry).start);
-    let best: PublicRecord | undefined;
+    const records: PublicRecord[] = [];
     for (let index = last; index >= 0 && last - index < MOST_ALIASES; index--) {
       const record = this.read(this.addressMap.at(index));
-      if (best && record.start !== best.start) break;
-      if (record.markedAsCode || !best?.markedAsCode) best = record;
+      if (records[0] && record.start !== records[0].start) break;
+      records.unshift(record);
     }
-    return best;
+    return records;
   }
 
   linkThunkAt(place: Place): LinkThunk | undefined {

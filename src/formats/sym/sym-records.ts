@@ -22,7 +22,10 @@ export interface PublicRecord {
   readonly name: string;
 }
 
-export type FunctionRecord = PublicRecord & SymRange;
+export interface FunctionRecord extends PublicRecord, SymRange {
+  /** Other functions have the same address. */
+  readonly multiple: boolean;
+}
 
 export interface LineRecord extends SymRange {
   readonly line: number;
@@ -101,7 +104,13 @@ export function parseOrigin(line: string): OriginRecord | undefined {
 export function parseFunction(line: string): FunctionRecord | undefined {
   const [, rva, size, parameters, name] = FUNC.exec(line) ?? [];
   if (name === undefined) return undefined;
-  return { rva: hexOf(rva), size: hexOf(size), parameterBytes: hexOf(parameters), name };
+  return {
+    rva: hexOf(rva),
+    size: hexOf(size),
+    parameterBytes: hexOf(parameters),
+    name,
+    multiple: /^FUNC\s+m\s/.test(line),
+  };
 }
 
 export function parsePublic(line: string): PublicRecord | undefined {

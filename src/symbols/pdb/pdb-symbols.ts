@@ -17,6 +17,8 @@ import { unwindRecordsOf } from './unwind-records';
 
 /** Constants, tables of virtual functions, RTTI and imports, which a linker may merge into a section of code. */
 const DATA_NAME = /^(?:\?\?_[C78R]|__imp_|__(?:real|[xyz]mm)@)/;
+/** A class's vector deleting destructor is mostly a second name for its scalar one. */
+const DESTRUCTOR_ALIAS = /^\?\?_E/;
 const ADDRESS_MAP = "The PDB's address map";
 
 /** Reads headers only. Throws an `InputError` for what is not a usable PDB. */
@@ -65,6 +67,15 @@ export class PdbSymbols implements ModuleSymbols {
       name: this.names.ofInlinee(compiland, inlinee),
       line: this.guard(linesOf(compiland), () => compiland.lines().ofInlined(inlinee, range)),
     }));
+  }
+
+  isFolded(rva: Rva): boolean {
+    const found = this.index.codeAt(this.index.locate(rva));
+    if (!found) return false;
+    const { start } = found.compiland.procedureOf(found.code) ?? found.code;
+    const publics = this.guard(PUBLICS, () => this.pdb.publics().allAtOrBefore(start)) ?? [];
+    const names = publics.filter((one) => one.start === start && !DESTRUCTOR_ALIAS.test(one.name));
+    return names.length > 1 || found.compiland.code.filter((code) => code.start === start).length > 1;
   }
 
   isCode(rva: Rva): boolean | undefined {

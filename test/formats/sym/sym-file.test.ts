@@ -41,7 +41,13 @@ describe('a .sym file', () => {
     ['blank lines and indents', Buffer.from(`\n${text.replaceAll('\n', ' \n\n\t')}`)],
   ])('reads the same with %s', (_, bytes) => {
     const file = new SymFile(bufferSource(bytes));
-    expect(file.functionAt(0x101f)).toEqual({ rva: 0x1000, size: 0x20, parameterBytes: 4, name: 'größe' });
+    expect(file.functionAt(0x101f)).toEqual({
+      multiple: true,
+      rva: 0x1000,
+      size: 0x20,
+      parameterBytes: 4,
+      name: 'größe',
+    });
     expect(file.bodyAt(0x1000)?.lines).toEqual([{ rva: 0x1000, size: 0x20, line: 7, file: 3 }]);
     expect(file.filePath(3)).toBe('C:\\grüße\\主.cpp');
   });

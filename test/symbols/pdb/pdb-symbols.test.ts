@@ -167,6 +167,11 @@ describe('lines', () => {
     expect([namesAt(pdb, [5]), linesOf(pdb, TEXT_RVA)]).toEqual([['f'], [[0, 16, 'a.cpp:1']]]);
   });
 
+  it('says that a function is folded only if another has its address', () => {
+    const pdb = openOne({ symbols: [...symbols, procedure('g', 0, 16), procedure('alone', 16, 16)] });
+    expect([5, 20].map((offset) => pdb.isFolded(TEXT_RVA + offset))).toEqual([true, false]);
+  });
+
   it('reads the old C11 tables', () => {
     const file = join(u16(1, 0), u32(44, 0, 15), text('older.c'));
     const oldLines = join(u16(1, 1), u32(20, 0, 15), u16(1, 0), file, u16(1, 2), u32(0, 6), u16(10, 11));
