@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readJson, ROOT } from '../project.mjs';
-import { CREDIT_ONLY, EMBEDDED } from './embedded.mjs';
+import { EMBEDDED } from './embedded.mjs';
 
 const PACKAGE_FOLDER = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/;
 const LICENCE_FILE = /^(?:licen[cs]e|copying|notice|thirdpartynotices)/i;
@@ -40,7 +40,6 @@ function packageSection(folder) {
 
 function standardText(licence, holder) {
   const copyright = `Copyright (c) ${holder}`;
-  if (CREDIT_ONLY.has(licence)) return copyright;
   return `${copyright}\n\n${readText(new URL(`licences/${licence}.txt`, import.meta.url))}`;
 }
 
