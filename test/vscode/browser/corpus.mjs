@@ -12,8 +12,9 @@ const tests = {
     await window.clickInExplorer(basename(dump));
     for (const title of ['Variables', 'Watch']) await window.collapse(title);
     await until(async () => {
-      const frames = (await window.frames()).map((frame) => frame.replace(/^[^!\s]+!|\(.*\)/g, ''));
-      assert.deepEqual(frames.slice(0, stack.length), stack);
+      const frames = await window.frames();
+      // A case gives a part of each function's name.
+      stack.forEach((frame, index) => assert.match(frames[index], new RegExp(`${frame.replace(' @', '.* @')}$`)));
     });
   },
 };
