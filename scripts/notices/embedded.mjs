@@ -1,4 +1,4 @@
-// What npm's metadata does not say. Each part is [name, licence, copyright holder].
+// What npm's metadata does not say. Each part is [name, licence (a text in licences/), copyright holder].
 
 const EMSCRIPTEN = [
   ['Emscripten', 'MIT', '2010-2014 Emscripten authors'],

@@ -40,7 +40,7 @@ function packageSection(folder) {
 
 function standardText(licence, holder) {
   const copyright = `Copyright (c) ${holder}`;
-  return `${copyright}\n\n${readText(new URL(`licences/${licence}.txt`, import.meta.url))}`;
+  return `Copyright (c) ${holder}\n\n${readText(new URL(`licences/${licence}.txt`, import.meta.url))}`;
 }
 
 function readText(path) {

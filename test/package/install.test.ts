@@ -33,8 +33,7 @@ async function expectSelfContained(folder: string) {
   for (const path of heavy)
     await run(dist, ['node', '-e', `require${path.endsWith('.js') ? '' : '.resolve'}('${path}')`]);
   const notices = readFileSync(join(folder, 'ThirdPartyNotices.txt'), 'utf8');
-  for (const part of ['@vscode/debugadapter', 'iced-x86', 'Capstone', 'yauzl'])
-    expect(notices).toContain(part);
+  for (const part of ['@vscode/debugadapter', 'iced-x86', 'Capstone', 'yauzl']) expect(notices).toContain(part);
 }
 
 it('runs when installed from a git URL', async () => {
