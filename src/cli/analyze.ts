@@ -2,6 +2,7 @@ import { printable } from '../base/text';
 import { reportOf } from '../session/report';
 import { Session } from '../session/session';
 import { analysisText } from './analysis-text';
+import { jsonText } from './json-text';
 import { parseFlags, UsageError, type Subcommand } from './subcommand';
 
 export const analyze: Subcommand = {
@@ -22,7 +23,7 @@ export const analyze: Subcommand = {
     const options = { dumpPath, symbolSearchPath: values.symbols?.join(';'), workspaceFolders: [process.cwd()] };
     const session = await Session.open(options, { warn: (message) => console.error(`warning: ${printable(message)}`) });
     try {
-      const text = values.json ? JSON.stringify(await reportOf(session), undefined, 2) : await analysisText(session);
+      const text = values.json ? jsonText(await reportOf(session)) : await analysisText(session);
       process.stdout.write(`${text}\n`);
     } finally {
       session.close();

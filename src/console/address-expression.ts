@@ -19,9 +19,14 @@ export async function registersAt({ session, position }: Pick<Invocation, 'sessi
 }
 
 /** The value of a register of the CPU; `undefined` if `name` is none. Throws if the frame does not have it. */
-export function registerValue(session: Session, registers: Registers, name: string): bigint | undefined {
+function registerValue(session: Session, registers: Registers, name: string): bigint | undefined {
   const bare = name.replace(/^[@$]/, '').toLowerCase();
-  if (!session.target.cpu.registers.some((register) => register.name === bare)) return undefined;
+  const { cpu } = session.target;
+  const register = cpu.registers.find((candidate) => candidate.name === bare);
+  if (!register) return undefined;
+  if (register.bits > cpu.pointerSize * 8) {
+    throw new InputError(`${bare} is wider than an address.`, `See it under Registers, or type r ${bare}.`);
+  }
   const value = registers.get(bare);
   if (value === undefined) throw new InputError(`The value of ${bare} is unknown in this frame.`);
   return value;

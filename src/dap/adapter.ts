@@ -5,6 +5,7 @@ import type { Debuggee } from './debuggee';
 import type { Client } from './handler';
 import { moduleRow } from './handlers/modules';
 import { announceStop, launch } from './launch';
+import { checkedArguments } from './request-arguments';
 import { CAPABILITIES, DUMP_REQUESTS, EMPTY_ANSWERS, LIVE_REQUESTS, unverifiedBreakpoints } from './requests';
 
 /** A request's answer, and what is to be sent once the editor has it. */
@@ -62,7 +63,7 @@ export class DumpAdapter extends DebugSession {
   }
 
   private async answer({ command, arguments: given }: DebugProtocol.Request, signal: AbortSignal): Promise<Answer> {
-    const args = (given ?? {}) as never;
+    const args = checkedArguments(command, given) as never;
     const lifeRequest = this.lifeRequests.get(command);
     if (lifeRequest) return lifeRequest(args, signal);
     const handler = DUMP_REQUESTS.get(command);

@@ -44,7 +44,7 @@ function greeting({ target, dumpPath, exception }: Session): string[] {
 export function announceStop({ session, client }: Debuggee): void {
   const { exception, stoppedThread } = session;
   const why = exception
-    ? { reason: 'exception', description: exception.name, text: exception.summary }
+    ? { reason: 'exception', description: exception.name, text: printable(exception.summary) }
     : { reason: 'pause', description: 'No exception' };
   client.send('stopped', { ...why, threadId: stoppedThread.id, allThreadsStopped: true });
 }

@@ -36,6 +36,7 @@ export const STACK_END_NOTES: Readonly<Record<StackEnd, string | undefined>> = {
 export class Stack {
   private readonly rows: StackFrame[] = [];
   private ending: StackEnd | undefined;
+  private failure: { readonly error: unknown } | undefined;
 
   constructor(
     readonly thread: Thread,
@@ -63,7 +64,18 @@ export class Stack {
     return this.rows.slice(0, count);
   }
 
+  /** A walk that threw cannot go on: it would end with no reason, or leave a frame out. */
   private step(): void {
+    if (this.failure) throw this.failure.error;
+    try {
+      this.addNextFrame();
+    } catch (error) {
+      this.failure = { error };
+      throw error;
+    }
+  }
+
+  private addNextFrame(): void {
     const next = this.walker.next();
     if (next.done) this.ending = next.value;
     else {

@@ -25,7 +25,7 @@ export const dumpBytes: Command = {
     }
     const turn = takingTurns(signal);
     for (let done = 0; done < count; done += ROW_BYTES) {
-      const address = start + BigInt(done);
+      const address = BigInt.asUintN(session.target.cpu.pointerSize * 8, start + BigInt(done));
       const bytes = bytesAt(session.target.memory, address, Math.min(ROW_BYTES, Number(count) - done));
       print(`${formatPointer(session, address)}  ${hexColumn(bytes)}  ${bytes.map(characterOf).join('')}`);
       await turn();

@@ -12,7 +12,7 @@ export const showRegisters: Command = {
   usage: 'r [NAME…]',
   summary: "Show the frame's registers, or the named ones. One that was not recovered is all question marks",
   async run(invocation) {
-    const { args, session, print } = invocation;
+    const { args, session, position, print } = invocation;
     if (args.includes('=')) throw new InputError("A dump's registers cannot be changed.");
     const { registers: all, name: cpuName } = session.target.cpu;
     const values = await registersAt(invocation);
@@ -27,6 +27,8 @@ export const showRegisters: Command = {
     });
     const groups = named.length > 0 ? [named] : SHOWN_GROUPS.map((group) => all.filter((one) => one.group === group));
     for (const group of groups) for (const line of wrap(group.map(text))) print(line);
+    if (session.stackOf(position.thread).known[position.frameIndex]?.physical.guessed)
+      print('(This frame is guessed.)');
   },
 };
 

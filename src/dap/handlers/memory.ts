@@ -10,7 +10,7 @@ import type { Handler } from '../handler';
 import { instructionBytes, instructionText, startsSymbol } from '../instruction-text';
 
 function addressOf(reference: string, offset = 0): Address {
-  if (!/^(0x[\da-f]+|\d+)$/i.test(reference) || !Number.isSafeInteger(offset)) {
+  if (!/^(0x[\da-f]+|\d+)$/i.test(reference)) {
     throw new InputError(`"${printable(reference)}" is not an address.`, 'Write it in hex, such as 0x7ff6a000.');
   }
   return BigInt(reference) + BigInt(offset);
@@ -20,7 +20,6 @@ export const readMemory: Handler<DebugProtocol.ReadMemoryArguments, DebugProtoco
   { memoryReference, offset, count },
   { debuggee: { session } },
 ) => {
-  if (!Number.isSafeInteger(count) || count < 0) throw new InputError(`${count} is not a count of bytes.`);
   const { memory } = session.target;
   const address = addressOf(memoryReference, offset);
   const length = Math.min(count, LIMITS.memoryReadBytes);

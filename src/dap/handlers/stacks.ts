@@ -73,7 +73,7 @@ export const exceptionInfo: Handler<DebugProtocol.ExceptionInfoArguments, DebugP
   }
   return {
     exceptionId: `${exception.name} (${exception.code})`,
-    description: exception.summary,
+    description: printable(exception.summary),
     breakMode: 'unhandled',
   };
 };

@@ -1,0 +1,48 @@
+import { InputError } from '../base/errors';
+import { isRecord } from './launch-attributes';
+
+interface Rule {
+  readonly label: string;
+  readonly accepts: (value: unknown) => boolean;
+}
+
+const text: Rule = { label: 'a string', accepts: (value) => typeof value === 'string' };
+const list: Rule = { label: 'a list', accepts: Array.isArray };
+const integer: Rule = { label: 'a whole number', accepts: Number.isSafeInteger };
+const count: Rule = {
+  label: 'a whole number from 0 up',
+  accepts: (value) => integer.accepts(value) && Number(value) >= 0,
+};
+
+function optional({ label, accepts }: Rule): Rule {
+  return { label, accepts: (value) => value === undefined || accepts(value) };
+}
+
+const RULES: ReadonlyMap<string, Readonly<Record<string, Rule>>> = new Map(
+  Object.entries({
+    stackTrace: { threadId: integer, startFrame: optional(count), levels: optional(count) },
+    exceptionInfo: { threadId: integer },
+    scopes: { frameId: integer },
+    variables: { variablesReference: integer },
+    evaluate: { expression: text, frameId: optional(integer) },
+    readMemory: { memoryReference: text, offset: optional(integer), count },
+    disassemble: {
+      memoryReference: text,
+      offset: optional(integer),
+      instructionOffset: optional(integer),
+      instructionCount: count,
+    },
+    modules: { startModule: optional(count), moduleCount: optional(count) },
+    setBreakpoints: { breakpoints: optional(list) },
+    setFunctionBreakpoints: { breakpoints: optional(list) },
+  }),
+);
+
+/** A request's arguments, once they have the protocol's types. Some editors write `null` for one that they leave out. */
+export function checkedArguments(command: string, given: unknown): object {
+  const args = Object.fromEntries(Object.entries(isRecord(given) ? given : {}).filter(([, value]) => value !== null));
+  for (const [name, { label, accepts }] of Object.entries(RULES.get(command) ?? {})) {
+    if (!accepts(args[name])) throw new InputError(`"${name}" of the request "${command}" must be ${label}.`);
+  }
+  return args;
+}
