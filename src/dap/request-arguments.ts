@@ -19,7 +19,7 @@ function optional({ label, accepts }: Rule): Rule {
 }
 
 const RULES: ReadonlyMap<string, Readonly<Record<string, Rule>>> = new Map(
-  Object.entries({
+  Object.entries<Record<string, Rule>>({
     stackTrace: { threadId: integer, startFrame: optional(count), levels: optional(count) },
     exceptionInfo: { threadId: integer },
     scopes: { frameId: integer },

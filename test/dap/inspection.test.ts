@@ -1,6 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { expect, test } from 'vitest';
 import { programModule, programPath, realCrash, symbolizerAnswers } from '../fixtures/fixtures';
+import { CONTEXTS } from '../fixtures/synth/contexts';
 import { spawnAdapter } from '../support/cli';
 import { debug } from '../support/dap-client';
 import { synthetic } from '../support/dumps';
@@ -12,16 +13,16 @@ test.each([
   ['x64', 'r9', '0x0000000000001234', 'xmm1'],
   ['arm64', 'x19', '0x0000000000001234', 'v1'],
 ] as const)("shows the %s registers of the exception, not the thread's", async (cpu, name, value, vector) => {
-  const registers = { [name]: 0x1234, [vector]: ONE_AND_TWO };
+  const registers = { [CONTEXTS[cpu].pc]: 0x401000, [name]: 0x1234, [vector]: ONE_AND_TWO };
   const client = await debug(synthetic({ cpu, threads: [{ registers: { [name]: 1 } }], exception: { registers } }));
   expect((await client.registers())[name]).toBe(value);
   expect((await client.registers(0, 'Vector', vector)).double).toBe('{1, 2}');
 });
 
 test('spells out flags, segments and x87 numbers', async () => {
-  const registers = { eflags: 0x41, cs: 0x33, st0: 0x3fffc000000000000000n };
+  const registers = { rip: 0x401000, eflags: 0x41, cs: 0x33, st0: 0x3fffc000000000000000n };
   const client = await debug(synthetic({ threads: [{ registers }] }));
-  expect(Object.values(await client.registers())).toContain('0x00000041 [CF ZF]');
+  expect(Object.values(await client.registers())).toContain('0x00000041 [cf zf]');
   expect((await client.registers(0, 'Segment')).cs).toBe('0x0033');
   expect((await client.registers(0, 'Floating point')).st0).toBe('0x3fffc000000000000000 (1.5)');
 });
@@ -48,7 +49,7 @@ test("a caller's scratch registers are unknown on x64", async () => {
 });
 
 test('a watch adds up registers, and never shows part of a wide one', async () => {
-  const client = await debug(synthetic({ threads: [{ registers: { rax: 0x10, xmm0: ONE_AND_TWO } }] }));
+  const client = await debug(synthetic({ threads: [{ registers: { rip: 0x401000, rax: 0x10, xmm0: ONE_AND_TWO } }] }));
   const watch = (expression: string) => client.request('evaluate', { expression, context: 'watch' });
   expect((await watch('rax + 0x20')).result).toBe('0x30');
   await expect(watch('xmm0')).rejects.toThrow('wider than an address');

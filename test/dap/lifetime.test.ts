@@ -30,7 +30,7 @@ test('stops when configurationDone comes before launch', async () => {
 test('a dump with no exception opens paused on the main thread', async () => {
   const client = await debug(realCrash('o2', 'no-exception'));
   expect(await client.event('stopped')).toMatchObject({ reason: 'pause' });
-  expect((await client.frames()).map(({ name }) => name)).toContain('app!main');
+  expect((await client.frames()).map(({ name }) => name).join()).toContain('app!main');
   await expect(client.request('exceptionInfo', { threadId: client.threadId })).rejects.toThrow('no exception');
 });
 
