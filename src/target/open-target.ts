@@ -21,7 +21,7 @@ import { regionsOf } from './regions';
 import { dumpCpuOf, processOf, systemOf } from './system';
 import type { BinaryProvider, Target } from './target';
 import { threadsOf, withoutRepeatedIds } from './threads';
-import { isWow64, wow64View } from './wow64';
+import { has32BitState, isWow64, wow64View } from './wow64';
 
 /** Opens a minidump. Memory, contexts, handles and notes are read on first use, so `warn` may also be called later. */
 export function openTarget(source: ByteSource, options: { binaries: BinaryProvider; warn: Warn }): Target {
@@ -55,7 +55,11 @@ export function openTarget(source: ByteSource, options: { binaries: BinaryProvid
   const unloadedMap = new RangeMap(unloadedModules);
   const regions = lazy(() => regionsOf(dump, moduleMap, normalise));
 
-  const isWow64Dump = dumpCpu === X64 && system.family === 'windows' && isWow64(moduleRecords, placed?.context);
+  const isWow64Dump =
+    dumpCpu === X64 &&
+    system.family === 'windows' &&
+    isWow64(moduleRecords, placed?.context) &&
+    has32BitState(dump, dumped, threadRecords, placed?.context);
   const process = { ...processOf(dump), isWow64Dump };
   const view = isWow64Dump ? wow64View(dumped, warn) : nativeView(dumpCpu, dumped);
   const mainId = system.family === 'linux' ? process.id : undefined;

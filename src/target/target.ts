@@ -4,7 +4,7 @@ import type { DebugId } from '../formats/debug-id';
 
 /** The dead process. */
 export interface Target {
-  /** The process's CPU: x86 for a 32-bit process, also in a 64-bit dump. */
+  /** The process's CPU: x86 for a 32-bit process, also in a 64-bit dump that has its 32-bit registers. */
   readonly cpu: Cpu;
   readonly system: SystemInfo;
   readonly process: ProcessInfo;
@@ -40,7 +40,7 @@ export interface ProcessInfo {
   readonly dumpedAt: Date | undefined;
   readonly userSeconds: number | undefined;
   readonly kernelSeconds: number | undefined;
-  /** A 32-bit process that was dumped by a 64-bit tool. */
+  /** A 32-bit process that was dumped by a 64-bit tool, and is shown as x86. */
   readonly isWow64Dump: boolean;
 }
 

@@ -1,13 +1,15 @@
 import type { Registers } from '../arch/cpu';
+import { X64 } from '../arch/x64';
 import { X86, X86_CONTEXT_SIZE } from '../arch/x86';
 import { isCompatibilityMode } from '../arch/x86-family';
 import type { Address } from '../base/address';
 import { orWarn, type Warn } from '../base/errors';
 import { lazy } from '../base/memo';
 import { fileNameOf } from '../base/text';
+import type { Minidump } from '../formats/minidump/minidump';
 import type { ModuleRecord } from '../formats/minidump/modules';
 import type { ThreadRecord } from '../formats/minidump/threads';
-import { stackFromTeb, type DumpView } from './dump-view';
+import { readContext, stackFromTeb, type DumpView } from './dump-view';
 import type { DumpedMemory } from './dumped-memory';
 
 const FOUR_GB = 1n << 32n;
@@ -15,6 +17,7 @@ const TEB32_DISTANCE = 0x2000n;
 /** `TlsSlots[1]` of the 64-bit TEB. It points at 4 bytes of flags, which the x86 context follows. */
 const CPU_AREA_SLOT = 0x1488n;
 const CPU_AREA_HEADER_SIZE = 4n;
+const REMEDY = 'Take a full dump, or use a 32-bit tool.';
 
 /** Whether an x64 dump is of a 32-bit process. */
 export function isWow64(modules: readonly ModuleRecord[], atException: Registers | undefined): boolean {
@@ -24,11 +27,30 @@ export function isWow64(modules: readonly ModuleRecord[], atException: Registers
   return isProgramLow && (hasWow64 || (atException !== undefined && isCompatibilityMode(atException)));
 }
 
+/** A small dump leaves out the state that WOW64 saved, so its threads may have only their 64-bit side. */
+export function has32BitState(
+  dump: Minidump,
+  memory: DumpedMemory,
+  threads: readonly ThreadRecord[],
+  atException: Registers | undefined,
+): boolean {
+  const runs32BitCode = (context: Registers | undefined): boolean => !!context && isCompatibilityMode(context);
+  const hasState = (thread: ThreadRecord): boolean =>
+    runs32BitCode(readContext(dump, X64, thread.context, `The registers of thread ${thread.id}`)) ||
+    savedContext(memory, thread, dump.warn) !== undefined;
+  if (runs32BitCode(atException) || threads.some(hasState)) return true;
+  dump.warn(
+    'This 32-bit process was dumped by a 64-bit tool, which left out its 32-bit registers, so only its 64-bit side ' +
+      `is shown. ${REMEDY}`,
+  );
+  return false;
+}
+
 export function wow64View(memory: DumpedMemory, warn: Warn): DumpView {
   const warnOfMissingState = lazy(() => {
     warn(
       'This 32-bit process was dumped by a 64-bit tool, and the 32-bit registers of some threads are not in the dump. ' +
-        'Take a full dump, or use a 32-bit tool.',
+        REMEDY,
     );
   });
   return {

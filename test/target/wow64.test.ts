@@ -65,3 +65,9 @@ it('knows the process by its exception where the 64-bit modules are not listed',
 it('leaves a 64-bit program that has loaded WOW64 as it is', () => {
   expect(open({ modules: [{ path: 'tool.exe', base: 0x140000000 }, ...modules] }).cpu.name).toBe('x64');
 });
+
+it('shows the 64-bit side where no thread has 32-bit registers in the dump, and says so', () => {
+  const target = open({ modules, threads: [waiting] });
+  expect([target.cpu.name, target.mainThread.context()?.get('rip')]).toEqual(['x64', 0x7ffc00001000n]);
+  expect(target.warnings).toEqual([expect.stringMatching(/only its 64-bit side/)]);
+});
