@@ -9,16 +9,24 @@ export interface PdbInfo {
   readonly guid: string;
 }
 
+export interface InfoTables {
+  /** Stream numbers by name, such as `/names` and `srcsrv`. */
+  readonly namedStreams: ReadonlyMap<string, number>;
+  /** Linked with `/DEBUG:FASTLINK`, which leaves the private symbols in the object files. */
+  readonly isFastLink: boolean;
+}
+
 const WHAT = 'the PDB information stream';
 const HEADER_SIZE = 28;
+/** One of the feature codes that end the stream. */
+const MINIMAL_DEBUG_INFO = 0x494e494d;
 
 export function readInfo(stream: ByteSource): PdbInfo {
   const reader = new Reader(stream.read(0, HEADER_SIZE), WHAT).skip(4);
   return { signature: reader.u32(), age: reader.u32(), guid: readGuid(reader) };
 }
 
-/** Stream numbers by name, such as `/names` and `srcsrv`. */
-export function readNamedStreams(stream: ByteSource): ReadonlyMap<string, number> {
+export function readInfoTables(stream: ByteSource): InfoTables {
   const reader = new Reader(stream.read(HEADER_SIZE, stream.size), WHAT);
   const names = new Reader(reader.bytes(reader.u32()), WHAT);
   const count = reader.u32();
@@ -26,7 +34,9 @@ export function readNamedStreams(stream: ByteSource): ReadonlyMap<string, number
   // The hash table's two bit vectors, of used and of deleted slots.
   reader.skip(reader.u32() * 4);
   reader.skip(reader.u32() * 4);
-  const streams = new Map<string, number>();
-  for (let index = 0; index < count; index++) streams.set(names.seek(reader.u32()).cString(), reader.u32());
-  return streams;
+  const namedStreams = new Map<string, number>();
+  for (let index = 0; index < count; index++) namedStreams.set(names.seek(reader.u32()).cString(), reader.u32());
+  let isFastLink = false;
+  while (!isFastLink && reader.remaining >= 4) isFastLink = reader.u32() === MINIMAL_DEBUG_INFO;
+  return { namedStreams, isFastLink };
 }

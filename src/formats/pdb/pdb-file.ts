@@ -6,7 +6,7 @@ import { CompilandList, type CompilandInfo } from './compiland-list';
 import { openContainer } from './container';
 import { Contributions } from './contributions';
 import { debugStreamIndex, readDbi, type Dbi, type DebugStreamName } from './dbi';
-import { readInfo, readNamedStreams } from './info';
+import { readInfo, readInfoTables } from './info';
 import { EMPTY_STREAM, type Streams } from './msf';
 import { Publics } from './publics';
 import { openStringTable } from './string-table';
@@ -29,7 +29,7 @@ export class PdbFile {
     () => new Publics(this.streams.stream(this.dbi.publicsStream), this.streams.stream(this.dbi.symbolRecordsStream)),
   );
   readonly debugStream = memoize((name: DebugStreamName) => this.optional(debugStreamIndex(this.dbi, name)));
-  private readonly namedStreams = lazy(() => readNamedStreams(this.streams.stream(STREAM.INFO)));
+  readonly infoTables = lazy(() => readInfoTables(this.streams.stream(STREAM.INFO)));
 
   constructor(source: ByteSource) {
     this.streams = openContainer(source);
@@ -44,7 +44,7 @@ export class PdbFile {
   }
 
   namedStream(name: string): ByteSource {
-    return this.optional(this.namedStreams().get(name));
+    return this.optional(this.infoTables().namedStreams.get(name));
   }
 
   symbolsOf(compiland: CompilandInfo): Buffer {

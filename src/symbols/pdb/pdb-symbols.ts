@@ -1,6 +1,7 @@
 import type { Rva } from '../../base/address';
 import type { ByteSource } from '../../base/byte-source';
-import type { Warn } from '../../base/errors';
+import { InputError, type Warn } from '../../base/errors';
+import { lazy } from '../../base/memo';
 import type { DebugId } from '../../formats/debug-id';
 import { PdbFile } from '../../formats/pdb/pdb-file';
 import { sectionOf } from '../../formats/pdb/place';
@@ -33,6 +34,12 @@ export class PdbSymbols implements ModuleSymbols {
   readonly unwind: UnwindRecords;
   private readonly index: CodeIndex;
   private readonly names: SymbolNames;
+  private readonly explainFastLink = lazy(() =>
+    this.guard("The PDB's private symbols", () => {
+      if (!this.pdb.infoTables().isFastLink) return;
+      throw new InputError('/DEBUG:FASTLINK left them in the object files.', 'Link with /DEBUG:FULL.');
+    }),
+  );
 
   constructor(
     private readonly pdb: PdbFile,
@@ -51,10 +58,15 @@ export class PdbSymbols implements ModuleSymbols {
   }
 
   lineAt(rva: Rva): SourceLine | undefined {
-    const found = this.index.codeAt(this.index.locate(rva));
-    if (!found) return undefined;
-    const { compiland, code, place } = found;
-    const line = this.guard(linesOf(compiland), () => compiland.lines().at(code, place));
+    const location = this.index.locate(rva);
+    if (!location || typeof location.contribution === 'string') return undefined;
+    const compiland = this.index.compilandAt(location);
+    if (!compiland) return undefined;
+    const code = compiland.codeAt(location.place);
+    if (!code) this.explainFastLink();
+    // Assemblers such as NASM write lines, and no record of a function.
+    const range = code ?? location.contribution;
+    const line = this.guard(linesOf(compiland), () => compiland.lines().at(range, location.place));
     return line && { file: line.file, line: line.line };
   }
 

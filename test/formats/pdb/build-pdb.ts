@@ -121,6 +121,7 @@ export function buildPdb(spec) {
   const names = join(NAMES.map(text));
   const guid = Buffer.from('00112233445566778899aabbccddeeff', 'hex');
   streams[1] = join(u32(20000404, 0, 7), guid, u32(7), text('/names'), u32(1, 1, 1, 1, 0, 0, 5));
+  streams[1] = join(streams[1], u32(0, 20140508), Buffer.from(spec.features ?? ''));
   streams[5] = join(u32(0xeffeeffe, 1, names.length), names);
   [streams[2], streams[6]] = typeStream(types, 6);
   [streams[4], streams[7]] = typeStream(ids, 7);

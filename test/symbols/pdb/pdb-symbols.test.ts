@@ -384,3 +384,33 @@ describe('cost', () => {
     expect(source.bytesRead).toBeLessThan(24_000);
   });
 });
+
+describe('code without a record of its function', () => {
+  const compilands = [
+    {
+      subsections: [
+        lines(16, 8, {
+          0: [
+            [0, 5],
+            [4, 6],
+          ],
+        }),
+      ],
+    },
+  ];
+
+  it('has the lines that an assembler wrote', () => {
+    const pdb = open({ compilands });
+    const found = [15, 16, 23, 24].map((offset) => shown(pdb.lineAt(TEXT_RVA + offset)));
+    expect(found).toEqual([undefined, 'a.cpp:5', 'a.cpp:6', undefined]);
+  });
+
+  it('has its public name in a /DEBUG:FASTLINK PDB, which says once what is missing', () => {
+    const warnings = [];
+    const file = buildPdb({ compilands: [{}], publics: [{ name: 'f', offset: 0 }], features: 'MINI' });
+    const pdb = openPdbSymbols(file, (message) => warnings.push(message));
+    expect([pdb.lineAt(TEXT_RVA), pdb.lineAt(TEXT_RVA + 1)]).toEqual([undefined, undefined]);
+    expect(namesAt(pdb, [1])).toEqual(['f']);
+    expect(warnings).toEqual([expect.stringMatching(/FASTLINK.*DEBUG:FULL/)]);
+  });
+});
