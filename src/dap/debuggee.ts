@@ -44,6 +44,6 @@ export class Debuggee {
   }
 
   print(text: string): void {
-    this.client.send('output', { category: 'console', output: `${text}\n` });
+    this.client.send('output', { category: 'stdout', output: `${text}\n` });
   }
 }

@@ -1,11 +1,10 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { pathToFileURL } from 'node:url';
-import { InputError } from '../base/errors';
 import { printable } from '../base/text';
 import type { Session } from '../session/session';
 import type { StackFrame } from '../session/stack';
 import { sourceNameOf } from '../sources/source-finder';
-import type { SourceFile } from '../symbols/module-symbols';
+import type { SourceFile, SourceLine } from '../symbols/module-symbols';
 import { disassemblyDocument, documentLineOf, documentNameOf } from './disassembly-document';
 import type { Client } from './handler';
 import { Handles } from './handles';
@@ -28,41 +27,51 @@ export class SourceTable {
 
   /** Every frame gets a source, as VS Code shows nothing for a stack without any. */
   placeOf(frame: StackFrame): { source: DebugProtocol.Source; line: number } {
-    if (frame.line) return { source: this.sourceOf(frame.line.file), line: this.clientLine(frame.line.line) };
+    if (frame.line) return this.placeOfLine(frame.line);
     const content: Content = async () => ({
       content: await disassemblyDocument(this.session, frame),
       mimeType: 'text/x-disasm',
     });
     const sourceReference = this.contents.numberOf(content, `${frame.physical.pc} ${frame.physical.position}`);
     const source = { name: documentNameOf(frame), sourceReference, origin: 'no source line' };
-    return { source, line: this.clientLine(documentLineOf(this.session, frame)) };
+    return { source, line: documentLineOf(this.session, frame) - 1 + this.client.firstLine };
   }
 
-  sourceOf(file: SourceFile): DebugProtocol.Source {
-    const known = this.files.get(file.path);
-    if (known) return known;
-    const source = this.describe(file);
-    this.files.set(file.path, source);
-    this.client.send('loadedSource', { reason: 'new', source });
-    return source;
+  placeOfLine({ file, line }: SourceLine): { source: DebugProtocol.Source; line: number } {
+    const source = this.describe(file, line);
+    if (!this.files.has(file.path)) {
+      this.files.set(file.path, source);
+      this.client.send('loadedSource', { reason: 'new', source });
+    }
+    return { source, line: line - 1 + this.client.firstLine };
   }
 
   contentOf(reference: number): ReturnType<Content> {
     return this.contents.get(reference)();
   }
 
-  clientLine(line: number): number {
-    return line - 1 + this.client.firstLine;
-  }
-
-  private describe(file: SourceFile): DebugProtocol.Source {
+  private describe(file: SourceFile, line: number): DebugProtocol.Source {
     const name = printable(sourceNameOf(file.path));
     const path = this.session.findSource(file);
     if (path !== undefined) return { name, path: this.client.pathFormat === 'uri' ? pathToFileURL(path).href : path };
     // The build path is left out, as an editor would try to open it, on whatever host it names.
-    const problem = `${printable(file.path)} was not found.`;
-    const remedy = 'Open the folder that holds this file, or map its folder in `sourceFileMap`.';
-    const sourceReference = this.contents.numberOf(() => Promise.reject(new InputError(problem, remedy)));
-    return { name, sourceReference, origin: 'source not found' };
+    const content: Content = () => Promise.resolve({ content: standInFor(file, line), mimeType: 'text/plain' });
+    return {
+      name,
+      sourceReference: this.contents.numberOf(content, `${file.path}:${line}`),
+      origin: 'source not found',
+    };
   }
+}
+
+const LONGEST_STAND_IN = 1_000_000;
+
+/** The note stands at the frame's line, where the editor scrolls to and shows the exception. */
+function standInFor(file: SourceFile, line: number): string {
+  const note = [
+    `// Line ${line} of ${sourceNameOf(file.path)}. This file was not found.`,
+    `// It was built from ${file.path}`,
+    '// Open the folder that holds it, or map its folder in "sourceFileMap".',
+  ];
+  return `${'\n'.repeat(Math.min(line - 1, LONGEST_STAND_IN))}${note.map(printable).join('\n')}\n`;
 }

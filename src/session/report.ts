@@ -46,6 +46,7 @@ export interface FrameReport {
   readonly inline: boolean;
   readonly foundBy: FoundBy;
   readonly guessed: boolean;
+  readonly folded: boolean;
   /** What `function` rests on. An export may be only the nearest name. */
   readonly nameFrom: 'function' | 'public' | 'export' | null;
 }
@@ -94,7 +95,7 @@ async function threadReport(session: Session, thread: Thread): Promise<ThreadRep
 
 function frameReport(
   session: Session,
-  { physical, location, functionName, line, inlineDepth }: StackFrame,
+  { physical, location, functionName, line, inlineDepth, folded }: StackFrame,
 ): FrameReport {
   const offset = inlineDepth > 0 ? undefined : offsetOf(location);
   return {
@@ -107,6 +108,7 @@ function frameReport(
     inline: inlineDepth > 0,
     foundBy: physical.foundBy,
     guessed: physical.guessed,
+    folded,
     nameFrom: location.symbol?.kind ?? null,
   };
 }

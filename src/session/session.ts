@@ -145,16 +145,16 @@ export class Session {
 
   private readonly expand: FrameExpander = (physical) => {
     const location = { ...this.locate(codeAddressOf(physical)), address: physical.pc };
-    const inlined = this.code.placeAt(codeAddressOf(physical))?.inlines() ?? [];
-    return [
-      ...inlined.map(({ name, line }, index) => ({
-        location,
-        inlineDepth: inlined.length - index,
-        functionName: name,
-        line,
-      })),
-      { location, inlineDepth: 0, functionName: location.symbol?.name, line: location.line },
-    ];
+    const place = this.code.placeAt(codeAddressOf(physical));
+    const folded = place?.files.symbols?.isFolded(place.rva) ?? false;
+    const calls = [...(place?.inlines() ?? []), { name: location.symbol?.name, line: location.line }];
+    return calls.map(({ name, line }, index) => ({
+      location,
+      inlineDepth: calls.length - 1 - index,
+      functionName: name,
+      line,
+      folded,
+    }));
   };
 }
 

@@ -19,6 +19,8 @@ export interface StackFrame {
   readonly inlineDepth: number;
   readonly functionName: string | undefined;
   readonly line: SourceLine | undefined;
+  /** Other functions share this code, so the name and line may be those of a twin. */
+  readonly folded: boolean;
 }
 
 /** The rows of one physical frame, innermost first. */
@@ -101,10 +103,11 @@ export function callSiteName(frame: StackFrame): string {
 }
 
 /** What a reader must know before trusting the frame's name, each in brackets. */
-export function frameMarks({ physical, inlineDepth, location }: StackFrame): string[] {
+export function frameMarks({ physical, inlineDepth, location, folded }: StackFrame): string[] {
   return [
     ...(physical.guessed ? ['[guessed]'] : []),
     ...(inlineDepth > 0 ? ['[inline]'] : []),
+    ...(folded ? ['[folded]'] : []),
     ...(location.symbol?.kind === 'export' ? ['[nearest export]'] : []),
   ];
 }

@@ -30,7 +30,7 @@ test('stops when configurationDone comes before launch', async () => {
 test('a dump with no exception opens paused on the main thread', async () => {
   const client = await debug(realCrash('o2', 'no-exception'));
   expect(await client.event('stopped')).toMatchObject({ reason: 'pause' });
-  expect((await client.frames()).map(({ name }) => name).join()).toContain('app!main');
+  expect((await client.frames()).map(({ name }) => name).join()).toContain('main');
   await expect(client.request('exceptionInfo', { threadId: client.threadId })).rejects.toThrow('no exception');
 });
 
@@ -55,7 +55,7 @@ test.each([
 ])('opens a dump inside a %s', async (_, pack) => {
   const dumpPath = fileWith(pack({ 'log.txt': Buffer.from('log'), 'a.dmp': realDump('o2', 'chain') }));
   const client = await debug({ dumpPath, symbolSearchPath: programPath('o2') });
-  expect((await client.frame()).name).toBe('app!store');
+  expect((await client.frame()).name).toBe('store');
 });
 
 test("a damaged PDB costs only its module's names", async () => {
@@ -63,7 +63,7 @@ test("a damaged PDB costs only its module's names", async () => {
   writeFileSync(join(crash.folder, 'plugin.pdb'), readFileSync(programPath('o2', 'plugin.pdb')).subarray(0, 5000));
   const client = await debug(crash);
   const names = (await client.frames()).map(({ name }) => name);
-  expect(names).toEqual(expect.arrayContaining(['app!store', 'app!onItem', 'app!callback', 'app!main']));
+  expect(names).toEqual(expect.arrayContaining(['store', 'onItem', 'callback', 'main']));
   expect(names.join()).not.toContain('pluginVisit');
   expect(client.output).toContain('plugin.pdb');
 });
@@ -83,7 +83,7 @@ test('restart finds symbols that have arrived since, and stops again', async () 
   writeFileSync(join(crash.folder, 'app.pdb'), readFileSync(programPath('o2', 'app.pdb')));
   await client.request('restart');
   await client.event('stopped', 2);
-  expect((await client.frame()).name).toBe('app!store');
+  expect((await client.frame()).name).toBe('store');
 });
 
 test('a restart that fails leaves the dump open', async () => {
@@ -91,7 +91,7 @@ test('a restart that fails leaves the dump open', async () => {
   const { dumpPath } = synthetic({});
   rmSync(dumpPath);
   await expect(client.request('restart', { arguments: { dumpPath } })).rejects.toThrow('crash.dmp');
-  expect((await client.frame()).name).toBe('app!store');
+  expect((await client.frame()).name).toBe('store');
 });
 
 test('cancel ends a long request, which can be made again', async () => {

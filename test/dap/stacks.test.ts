@@ -7,7 +7,7 @@ import { synthetic } from '../support/dumps';
 test('frames have their function, file and line, and inlined ones are marked', async () => {
   const frames = await (await debug(realCrash('o2', 'inline'))).frames();
   const expected = expectedStack('o2', 'inline').map((frame) => ({
-    name: `${frame.inline ? '[inline] ' : ''}app!${frame.function}`,
+    name: `${frame.inline ? '[inline] ' : ''}${frame.function}`,
     source: { name: frame.file, path: programPath(frame.file) },
     line: frame.line,
   }));
@@ -24,7 +24,7 @@ test('pages through an overflow, with totalFrames ahead of each page until the l
     paged.push(...page.stackFrames);
     total = page.totalFrames;
   }
-  const expected = expectedStack('o2', 'overflow').map((frame) => `app!${frame.function}`);
+  const expected = expectedStack('o2', 'overflow').map((frame) => frame.function);
   expect(paged.slice(0, expected.length).map(({ name }) => name)).toEqual(expected);
   expect(new Set(paged.map(({ id }) => id)).size).toBe(paged.length);
   expect(await client.request('stackTrace', { threadId, startFrame: 99_999, levels: 5 })).toEqual({
@@ -56,7 +56,13 @@ test('a source that is nowhere keeps its name and line, and says what to do', as
   const client = await debug({ dumpPath: realCrash('o2', 'chain').dumpPath });
   const { source, line } = await client.frame();
   expect([source?.name, source?.path, line]).toEqual(['app.cpp', undefined, lineOf('app.cpp', 'store')]);
-  await expect(client.request('source', { source })).rejects.toThrow(/app\.cpp was not found.*sourceFileMap/);
+  const { content } = await client.request('source', { source });
+  expect(
+    content
+      .split('\n')
+      .slice(line - 1)
+      .join(' '),
+  ).toMatch(/^\/\/ Line \d+ of app\.cpp.*not found.*sourceFileMap/);
 });
 
 test('only the frames above the first with a source are dimmed', async () => {

@@ -45,13 +45,13 @@ function instructionOf({ session, sources }: Debuggee, row: Row): DebugProtocol.
   // VS Code leaves out a row at this address.
   if (row.kind === 'outside') return { address: '-1', instruction: '', presentationHint: 'invalid' };
   const location = session.locate(addressOfRow(row));
-  const { line } = location;
+  const place = location.line && sources.placeOfLine(location.line);
   return {
     address: session.formatAddress(location.address),
     instructionBytes: instructionBytes(row),
     instruction: instructionText(row, location),
     ...(row.kind !== 'instruction' && { presentationHint: 'invalid' }),
     ...(startsSymbol(location) && { symbol: symbolicName(location) }),
-    ...(line && { location: sources.sourceOf(line.file), line: sources.clientLine(line.line) }),
+    ...(place && { location: place.source, line: place.line }),
   };
 }

@@ -11,7 +11,7 @@ export const loadedSources: Handler<unknown, DebugProtocol.LoadedSourcesResponse
   const { session, sources } = debuggee;
   for (const thread of session.target.threads) {
     for (const { line } of await session.stackOf(thread).frames(FRAMES_FOR_SOURCES, signal)) {
-      if (line) sources.sourceOf(line.file);
+      if (line) sources.placeOfLine(line);
     }
   }
   return { sources: sources.known };

@@ -47,7 +47,11 @@ function frameRow(debuggee: Debuggee, frame: StackFrame, landing: number): Debug
   const { source, line } = debuggee.sources.placeOf(frame);
   return {
     id: debuggee.frames.numberOf(frame),
-    name: [...frameMarks(frame), frameName(frame)].join(' '),
+    // The sidebar is narrow, and a frame with a line shows its file, so it goes without its module.
+    name: [
+      ...frameMarks(frame),
+      frame.line ? printable(frame.functionName ?? frameName(frame)) : frameName(frame),
+    ].join(' '),
     // VS Code passes over dimmed frames when it picks one to show.
     source: frame.index < landing ? { ...source, presentationHint: 'deemphasize' } : source,
     line,
