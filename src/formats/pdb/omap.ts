@@ -9,6 +9,9 @@ export interface MovedBlock {
   readonly size: number;
 }
 
+/** Syzygy maps code that it moved elsewhere or removed to here and above, where other tools write 0. */
+const BEYOND_ANY_IMAGE = 0x80000000;
+
 /** One direction of the map that a tool leaves when it reorders an image after linking. */
 export class Omap {
   private readonly table: RecordTable;
@@ -31,7 +34,8 @@ export class Omap {
       const next = index + 1 < this.table.count ? this.table.at(index + 1).u32() : Infinity;
       const from = Math.max(start, rva);
       const length = Math.min(next, rva + size) - from;
-      if (target !== 0 && length > 0) blocks.push({ from, to: target + from - start, size: length });
+      if (target !== 0 && target < BEYOND_ANY_IMAGE && length > 0)
+        blocks.push({ from, to: target + from - start, size: length });
     }
     return blocks;
   }
