@@ -21,11 +21,12 @@ export type Evidence = (typeof Evidence)[keyof typeof Evidence];
 
 export const LOWEST_MAPPED_ADDRESS = 0x10000n;
 const PE_HEADER_BYTES = 0x400;
+const LONGEST_X86_PROLOG = 64n;
 
 /** Weighs `address` as the place to which `callee` returns. */
 export function weigh(address: Address, callee: Frame, walk: WalkContext): Evidence {
   const located = locate(address, callee, walk);
-  if (located === Evidence.impossible) return located;
+  if (located === Evidence.impossible || isInOwnProlog(address, callee, walk)) return Evidence.impossible;
   const call = callBefore(walk.target, address);
   if (call.kind === 'no call') return Evidence.impossible;
   if (call.kind === 'not in the dump') {
@@ -36,6 +37,15 @@ export function weigh(address: Address, callee: Frame, walk: WalkContext): Evide
   return call.target === entry || pastThunk(walk.target, call.target) === entry
     ? Evidence.callsCallee
     : Evidence.followsCall;
+}
+
+/** An x86 prolog's call of the stack probe leaves its return address in the frame, just below the real one. */
+function isInOwnProlog(address: Address, callee: Frame, walk: WalkContext): boolean {
+  const place = walk.target.cpu.name === 'x86' ? walk.placeAt(address - 1n) : undefined;
+  const own = place?.function();
+  if (!place || !own || !contains(own, codeAddressOf(callee))) return false;
+  const record = place.x86Frame();
+  return record !== undefined && place.rva - record.rva < record.prologBytes && address - own.start <= LONGEST_X86_PROLOG;
 }
 
 /** Weighs `address` by where it lies, without reading the code there. */

@@ -15,6 +15,8 @@ export interface Frame {
   readonly foundBy: FoundBy;
   /** The frame may be wrong: it was found by a search, or from a frame that was. */
   readonly guessed: boolean;
+  /** x64: where RBP was not recovered, the values that it can have. */
+  readonly possibleFps?: readonly Address[];
   /** x86: the bytes of arguments that this frame pushed for its callee, where the callee's symbols give them. */
   readonly argumentBytes?: number | undefined;
 }

@@ -6,8 +6,10 @@ import type { WalkContext } from './walk-context';
 
 /** An x86 frame's records leave out its exception registration, its alignment and the arguments that it has pushed. */
 const UNRECORDED_BYTES = 160n;
+const MOST_SAVED_BYTES = 32;
 /** A function that uses the frame pointer for other things saves it among its first pushes. */
 const SEARCHED_PUSHES = 4n;
+const LARGEST_SEARCHED_FRAME = 4096n;
 
 /** How far above its stack pointer an x86 frame's EBP lies, if its symbols say that it keeps one. */
 export function ebpDistance(frame: Frame, walk: WalkContext): { least: bigint; most: bigint | undefined } | undefined {
@@ -17,7 +19,7 @@ export function ebpDistance(frame: Frame, walk: WalkContext): { least: bigint; m
   const keepsEbp = record ? !searchesForReturnAddress(record) : layout?.parameterBase === 'fp';
   if (!keepsEbp) return undefined;
   const locals = BigInt(record?.localBytes ?? layout?.frameBytes ?? 0);
-  const saved = BigInt(record?.savedRegisterBytes ?? layout?.savedRegisterBytes ?? 0);
+  const saved = BigInt(Math.min(record?.savedRegisterBytes ?? layout?.savedRegisterBytes ?? 0, MOST_SAVED_BYTES));
   const inProlog = place && record && place.rva - record.rva < record.prologBytes;
   return { least: inProlog ? 0n : locals, most: layout?.hasAlloca ? undefined : locals + saved + UNRECORDED_BYTES };
 }
@@ -45,17 +47,12 @@ export function savedFramePointer(
   const found = choices.find((fp) => fp !== undefined && fits(fp) && isFramePointer(fp, caller, walk));
   if (found !== undefined || !distance) return found;
   // The callee may have saved it anywhere, so it is enough that a frame record lies where the caller's must.
+  const first = caller.sp - callee.sp > LARGEST_SEARCHED_FRAME ? caller.sp - LARGEST_SEARCHED_FRAME : callee.sp;
+  const below = walk.target.memory.dumped.read(first, Number(caller.sp - first));
+  const word = Buffer.alloc(4);
   for (let fp = caller.sp + distance.least; fp <= caller.sp + (distance.most ?? 0n); fp += walk.wordSize) {
-    if (isFramePointer(fp, caller, walk) && isSavedBy(callee, caller, fp, walk)) return fp;
+    word.writeUInt32LE(Number(BigInt.asUintN(32, fp)));
+    if (below.includes(word) && isFramePointer(fp, caller, walk)) return fp;
   }
   return 'contradicted';
-}
-
-const LARGEST_SEARCHED_FRAME = 4096n;
-
-function isSavedBy(callee: Frame, caller: Frame, fp: Address, walk: WalkContext): boolean {
-  for (let slot = caller.sp; slot >= callee.sp && caller.sp - slot <= LARGEST_SEARCHED_FRAME; slot -= walk.wordSize) {
-    if (walk.word(slot) === fp) return true;
-  }
-  return false;
 }

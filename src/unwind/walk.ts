@@ -5,6 +5,7 @@ import type { Frame } from './frame';
 import { callerOfLeaf, hiddenCaller } from './hidden-caller';
 import { byRecords, isRoot } from './records';
 import { byScan } from './scan';
+import { mayBeInUnseenEpilog } from './unseen-epilog';
 import { callerAt } from './unwinder';
 import { byFramePointer } from './unwinders/frame-pointer';
 import type { WalkContext } from './walk-context';
@@ -46,7 +47,9 @@ function startsThread(frame: Frame, walk: WalkContext): boolean {
 
 function findCaller(frame: Frame, walk: WalkContext): Frame | undefined {
   const recorded = byRecords(frame, walk);
-  if (typeof recorded === 'object') return recorded;
+  if (typeof recorded === 'object') {
+    return mayBeInUnseenEpilog(frame, recorded, walk) ? { ...recorded, guessed: true } : recorded;
+  }
   const leafCaller = callerOfLeaf(frame, walk);
   if (leafCaller) return leafCaller;
   const next = byFramePointer(frame, walk);

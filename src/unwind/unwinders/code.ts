@@ -15,7 +15,7 @@ export function byCode(frame: Frame, walk: WalkContext): Outcome {
   if (frame.position !== 'interrupted' || sp === undefined) return undefined;
   if (walk.target.cpu.name === 'arm64') return undefined;
   const epilog = runEpilog(frame, walk);
-  const exit = epilog ?? undoProlog(frame, sp, walk);
+  const exit = epilog ?? undoProlog(frame, sp, standardEntry(frame, walk) ?? entryOf(frame, walk), walk);
   if (!exit) return undefined;
   const found = statedSlot(exit.slot, frame, walk);
   if (!found) return 'contradicted';
@@ -25,9 +25,8 @@ export function byCode(frame: Frame, walk: WalkContext): Outcome {
   return callerAt(walk, found.address, exit.slot + walk.wordSize, finding);
 }
 
-function undoProlog(frame: Frame, sp: Address, walk: WalkContext): Exit | undefined {
+function undoProlog(frame: Frame, sp: Address, entry: Address | undefined, walk: WalkContext): Exit | undefined {
   const { cpu, memory } = walk.target;
-  const entry = entryOf(frame, walk);
   if (entry === undefined || frame.pc < entry || frame.pc - entry > LONGEST_PROLOG) return undefined;
   const length = Number(frame.pc - entry);
   const prolog = readProlog(memory.read(entry, length), cpu.pointerSize);
@@ -49,4 +48,14 @@ function entryOf(frame: Frame, walk: WalkContext): Address | undefined {
   if (!place || (walk.target.system.family !== 'windows' && place.cfi())) return undefined;
   const rva = (place.layout() ?? place.symbol())?.rva;
   return rva === undefined ? undefined : place.module.start + BigInt(rva);
+}
+
+/** `push ebp`, then `mov ebp, esp` in either encoding, and the same on x64. */
+const STANDARD_PROLOG = /^55(8bec|89e5|488bec|4889e5)/;
+
+/** Without symbols, the usual first two instructions show an entry, at which the frame pointer is still the caller's. */
+function standardEntry({ pc }: Frame, walk: WalkContext): Address | undefined {
+  const place = walk.placeAt(pc);
+  if (!place || place.function() || place.cfi()) return undefined;
+  return [pc, pc - 1n].find((start) => STANDARD_PROLOG.test(walk.target.memory.read(start, 4).toString('hex')));
 }

@@ -1,15 +1,18 @@
 import { contains, type Address } from '../../base/address';
+import type { FrameLayout } from '../../symbols/module-symbols';
 import { Evidence, weigh } from '../evidence';
 import type { Frame } from '../frame';
 import { callerAt, withoutExactSp, type Outcome } from '../unwinder';
 import type { WalkContext } from '../walk-context';
+import { isDynamic } from './frame-records';
 
 /** The chain of saved frame pointers. Windows' x64 code has none: its RBP points anywhere into a frame. */
 export function byFramePointer(frame: Frame, walk: WalkContext): Outcome {
   const { cpu, system } = walk.target;
   const fp = frame.registers.get(cpu.fp);
   if (fp === undefined || (cpu.name === 'x64' && system.family === 'windows')) return undefined;
-  if (!isFramePointer(fp, frame, walk)) return undefined;
+  const layout = cpu.name === 'arm64' ? walk.placeOf(frame)?.layout() : undefined;
+  if ((layout && lacksFrameRecord(layout)) || !isFramePointer(fp, frame, walk)) return undefined;
   const caller = callerAt(walk, walk.codePointer(fp + walk.wordSize) ?? 0n, fp + 2n * walk.wordSize, {
     foundBy: 'frame pointer',
     guessed: false,
@@ -18,6 +21,11 @@ export function byFramePointer(frame: Frame, walk: WalkContext): Outcome {
   });
   // Only Apple's compilers always put the frame record at the top of an ARM64 frame.
   return cpu.name === 'arm64' && system.family !== 'macos' ? withoutExactSp(caller, walk) : caller;
+}
+
+/** Such an ARM64 function leaves FP to a caller further up, so following it would skip those between. */
+export function lacksFrameRecord(layout: FrameLayout): boolean {
+  return layout.compiler === 'llvm' && layout.parameterBase !== 'fp' && !isDynamic(layout);
 }
 
 /** Whether `fp` points at a saved frame pointer and a return address, above `frame`'s stack pointer. */

@@ -3,6 +3,7 @@ import type { FrameLayout } from '../../symbols/module-symbols';
 import type { CodePlace } from '../code-map';
 import { Evidence } from '../evidence';
 import type { Frame } from '../frame';
+import { possibleFps } from '../possible-fps';
 import { chooseSlot, statedSlot, type SlotChoice } from '../slot-choice';
 import { callerAt, exactSp, isCallAligned, nextCallAligned, slotsBetween, untouched, type Outcome } from '../unwinder';
 import type { WalkContext } from '../walk-context';
@@ -12,6 +13,7 @@ const MSVC_SHORTFALL = 72n;
 /** With a frame pointer, it also leaves out the room for outgoing arguments, which is at most RBP's distance. */
 const MSVC_FRAME_POINTER_REACH = 240n;
 const MOST_PUSHED_BYTES = 64n;
+const HOME_BYTES = 32n;
 /** LLVM points RBP at most this far above the bottom of the fixed frame. */
 const LLVM_FRAME_POINTER_REACH = 128;
 /** The pushes of a prolog take no more code than this, if nothing comes before them. */
@@ -24,15 +26,29 @@ export function byFrameRecords(frame: Frame, walk: WalkContext): Outcome {
   const place = walk.target.cpu.name === 'x64' ? walk.placeOf(frame) : undefined;
   const layout = place?.layout();
   if (!place || !layout || exactSp(frame, walk) === undefined) return undefined;
-  const body = inBody(frame, layout, walk);
+  const rbp = frame.registers.get('rbp');
+  const body = isDynamic(layout) && rbp === undefined ? byPossibleFps(frame, layout, walk) : inBody(frame, rbp, layout, walk);
   const edge = atEdge(frame, place, layout, body, walk);
   const found = edge ?? body;
   if (!found) {
-    const isKnowable = !isDynamic(layout) || frame.registers.has('rbp');
+    const isKnowable = !isDynamic(layout) || rbp !== undefined;
     return isKnowable && walk.word(frame.sp + fixedBytes(layout) + 8n) !== undefined ? 'contradicted' : undefined;
   }
   const saved = edge ? undefined : savedRegisters(frame, layout, found.slot, walk);
-  return callerAt(walk, found.address, found.slot + 8n, { foundBy: 'frame records', guessed: found.guessed, saved });
+  const caller = callerAt(walk, found.address, found.slot + 8n, { foundBy: 'frame records', guessed: found.guessed, saved });
+  if (caller.registers.has('rbp')) return caller;
+  return { ...caller, possibleFps: possibleFps(frame, saveSlots(frame, layout, found.slot), caller.sp, walk) };
+}
+
+/** Registers are pushed just below the return address. MSVC also saves them in the home slots above it. */
+function saveSlots(frame: Frame, layout: FrameLayout, slot: Address): Iterable<Address> {
+  const first = slot - frame.sp > MOST_PUSHED_BYTES ? slot - MOST_PUSHED_BYTES : frame.sp;
+  return slotsBetween(first, layout.compiler === 'llvm' ? slot - 8n : slot + HOME_BYTES, 8n);
+}
+
+function byPossibleFps(frame: Frame, layout: FrameLayout, walk: WalkContext): SlotChoice | undefined {
+  const slots = (frame.possibleFps ?? []).flatMap((rbp) => inBody(frame, rbp, layout, walk)?.slot ?? []);
+  return chooseSlot(slots.sort((a, b) => Number(a - b)), frame, walk, Evidence.callsCallee);
 }
 
 export function fixedBytes(layout: FrameLayout): bigint {
@@ -44,20 +60,26 @@ export function isDynamic(layout: FrameLayout): boolean {
   return layout.hasAlloca || layout.localBase !== layout.parameterBase;
 }
 
-function inBody(frame: Frame, layout: FrameLayout, walk: WalkContext): SlotChoice | undefined {
+function inBody(frame: Frame, rbp: Address | undefined, layout: FrameLayout, walk: WalkContext): SlotChoice | undefined {
   const lowest = frame.sp + fixedBytes(layout);
-  if (layout.compiler === 'llvm') return statedSlot(isDynamic(layout) ? llvmSlot(frame, layout) : lowest, frame, walk);
+  if (layout.compiler === 'llvm') {
+    const slot = isDynamic(layout) ? llvmSlot(frame, rbp, layout) : lowest;
+    return slot !== undefined && isCallAligned(slot) ? statedSlot(slot, frame, walk) : undefined;
+  }
   const highest = lowest + MSVC_SHORTFALL + (layout.parameterBase === 'fp' ? MSVC_FRAME_POINTER_REACH : 0n);
-  const home = homeSlot(frame, layout);
+  const home = homeSlot(frame, rbp, layout);
   const fits = home !== undefined && home >= lowest && (home <= highest || isDynamic(layout));
-  if (fits) return statedSlot(home, frame, walk);
-  if (isDynamic(layout)) return undefined;
+  const stated = fits ? statedSlot(home, frame, walk) : undefined;
+  if (isDynamic(layout) || (stated && !stated.guessed)) return stated;
   // Below the return address lie only saved registers, so the first strong candidate is the one.
-  return chooseSlot(slotsBetween(nextCallAligned(lowest), highest, 16n), frame, walk, Evidence.inFunction);
+  if (!fits) return chooseSlot(slotsBetween(nextCallAligned(lowest), highest, 16n), frame, walk, Evidence.inFunction);
+  // The optimizer may have left the first parameters without a record, so that this home is a later one's.
+  const below = layout.optimized ? slotsBetween(nextCallAligned(lowest), home - 16n, 16n) : [];
+  const found = chooseSlot(below, frame, walk, Evidence.inFunction);
+  return found ? { ...found, guessed: found.guessed || found.evidence < Evidence.inFunction } : stated;
 }
 
-function llvmSlot(frame: Frame, layout: FrameLayout): Address | undefined {
-  const rbp = frame.registers.get('rbp');
+function llvmSlot(frame: Frame, rbp: Address | undefined, layout: FrameLayout): Address | undefined {
   // The frame size counts the push of RBP, and the saved registers' bytes do not.
   const distance = Math.min(layout.frameBytes - 8, LLVM_FRAME_POINTER_REACH) & ~15;
   const slot = rbp === undefined ? undefined : rbp - BigInt(distance) + fixedBytes(layout);
@@ -65,8 +87,8 @@ function llvmSlot(frame: Frame, layout: FrameLayout): Address | undefined {
 }
 
 /** The first parameter's home lies 8 bytes above the return address, or 16 behind a hidden return pointer. */
-function homeSlot(frame: Frame, { firstParameter }: FrameLayout): Address | undefined {
-  const base = firstParameter?.base === 'sp' ? frame.sp : frame.registers.get('rbp');
+function homeSlot(frame: Frame, rbp: Address | undefined, { firstParameter }: FrameLayout): Address | undefined {
+  const base = firstParameter?.base === 'sp' ? frame.sp : rbp;
   if (!firstParameter || base === undefined) return undefined;
   return [8, 16].map((gap) => base + BigInt(firstParameter.offset - gap)).find(isCallAligned);
 }

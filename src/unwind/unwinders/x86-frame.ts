@@ -18,6 +18,7 @@ const NUMBERED = { ebx: '$20', esi: '$23', edi: '$24' };
 
 /** Arguments that a caller has pushed for calls still to come, or has not yet popped, move its return address up. */
 const MOST_PENDING_BYTES = 256n;
+const MOST_SEARCHED_ARGUMENT_BYTES = 1024;
 /** What a prolog pushes before it sets EBP: EBP itself, or the arguments of `__SEH_prolog`. */
 const EARLY_PUSHES = 8n;
 
@@ -84,7 +85,7 @@ function findReturnSlot(frame: Frame, place: CodePlace, record: X86Frame, walk: 
   const pushed = frame.position === 'interrupted' ? 0 : frame.argumentBytes;
   const stated = pushed === undefined ? undefined : statedSlot(lowest + BigInt(pushed), frame, walk);
   if (stated && stated.evidence >= Evidence.inModule && !isRivalled(stated, lowest, frame, walk)) return stated;
-  const slots = slotsBetween(lowest, lowest + BigInt(pushed ?? 0) + MOST_PENDING_BYTES, 4n);
+  const slots = slotsBetween(lowest, lowest + BigInt(Math.min(pushed ?? 0, MOST_SEARCHED_ARGUMENT_BYTES)) + MOST_PENDING_BYTES, 4n);
   const found = chooseSlot(slots, frame, walk, Evidence.callsCallee);
   return found ?? stated;
 }
