@@ -45,7 +45,9 @@ function isInOwnProlog(address: Address, callee: Frame, walk: WalkContext): bool
   const own = place?.function();
   if (!place || !own || !contains(own, codeAddressOf(callee))) return false;
   const record = place.x86Frame();
-  return record !== undefined && place.rva - record.rva < record.prologBytes && address - own.start <= LONGEST_X86_PROLOG;
+  return (
+    record !== undefined && place.rva - record.rva < record.prologBytes && address - own.start <= LONGEST_X86_PROLOG
+  );
 }
 
 /** Weighs `address` by where it lies, without reading the code there. */

@@ -4,7 +4,7 @@ import { callBefore } from '../../src/unwind/code/call-site';
 import { BP, SP } from '../../src/unwind/code/encoding';
 import { readProlog } from '../../src/unwind/code/prolog';
 import { open } from '../target/open';
-import { inside, STACK, walk } from './walker';
+import { inside, walk } from './walker';
 
 // The encodings are those of llvm-mc.
 const bytesOf = (hex: string) => Buffer.from(hex.replaceAll(' ', ''), 'hex');

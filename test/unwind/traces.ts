@@ -55,7 +55,10 @@ export function replay({ trace, build, folder, code }: Replay) {
     const spec = {
       ...process,
       threads: [{ registers: Object.fromEntries(registers), stack }],
-      memory: code === 'none' ? [] : binaries.flatMap(({ file, module }) => codeAround(registers.get(pc)!, file, module.base)),
+      memory:
+        code === 'none'
+          ? []
+          : binaries.flatMap(({ file, module }) => codeAround(registers.get(pc)!, file, module.base)),
     };
     const target = openTarget(bufferSource(buildDump(spec)), {
       warn,
@@ -95,7 +98,9 @@ function judge(frames: Frame[], callers: Map<string, bigint>[], pc: string): { v
     }
     const truth = callers[next++];
     if (truth?.get(pc) !== frame.pc) return { verdict: 'wrong', detail: `frame ${index + 1}` };
-    const wrong = [...frame.registers].find(([name, value]) => name !== 'lr' && truth.has(name) && truth.get(name) !== value);
+    const wrong = [...frame.registers].find(
+      ([name, value]) => name !== 'lr' && truth.has(name) && truth.get(name) !== value,
+    );
     if (wrong) return { verdict: 'wrong register', detail: `${wrong[0]} of frame ${index + 1}` };
   }
   if (frames.some((frame, index) => frame.pc !== callers[index]?.get(pc))) return { verdict: 'wrong and marked' };

@@ -14,18 +14,21 @@ function stackOf(words: number[], size: number) {
   return bytes;
 }
 
-test.each(CPUS)('follows CFI on $cpu, up to a function without a return address', ({ cpu, pc, sp, saved, sign, word }) => {
-  const cfa = { '.cfa': `${sign}${sp} 32 +` };
-  const { shown, frames, end } = walk({
-    cpu,
-    os: 'linux',
-    functions: [{ cfi: { ...cfa, '.ra': `.cfa -${word} + ^`, [sign + saved]: '.cfa -16 + ^' } }, { cfi: cfa }, {}],
-    registers: { [pc]: inside(0) },
-    stack: { 16: 77, [32 - word]: inside(1), 56: inside(2) },
-  });
-  expect([shown, end]).toEqual([['f0', 'f1'], 'complete']);
-  expect(frames[1]?.registers.get(saved)).toBe(77n);
-});
+test.each(CPUS)(
+  'follows CFI on $cpu, up to a function without a return address',
+  ({ cpu, pc, sp, saved, sign, word }) => {
+    const cfa = { '.cfa': `${sign}${sp} 32 +` };
+    const { shown, frames, end } = walk({
+      cpu,
+      os: 'linux',
+      functions: [{ cfi: { ...cfa, '.ra': `.cfa -${word} + ^`, [sign + saved]: '.cfa -16 + ^' } }, { cfi: cfa }, {}],
+      registers: { [pc]: inside(0) },
+      stack: { 16: 77, [32 - word]: inside(1), 56: inside(2) },
+    });
+    expect([shown, end]).toEqual([['f0', 'f1'], 'complete']);
+    expect(frames[1]?.registers.get(saved)).toBe(77n);
+  },
+);
 
 test('takes the signature off an ARM64 return address', () => {
   const { shown } = walk({
@@ -68,7 +71,12 @@ test.each(CPUS)('any $cpu stack ends, and its stack pointer never falls', ({ cpu
 test.each(CPUS)('reads each word of a stale $cpu stack a few times at most', ({ cpu, pc, word }) => {
   const words = Array.from({ length: 0x8000 / word }, (_, index) => (index % 4 === 1 ? inside(0) : 1));
   const stale: FunctionSpec = { layout: { compiler: 'llvm', frameBytes: 8 }, x86: { rule: { kind: 'standard' } } };
-  const { reads } = walk({ cpu, functions: [stale], registers: { [pc]: SYSTEM + 0x2004 }, stack: stackOf(words, word) });
+  const { reads } = walk({
+    cpu,
+    functions: [stale],
+    registers: { [pc]: SYSTEM + 0x2004 },
+    stack: stackOf(words, word),
+  });
   expect(reads).toBeLessThan(40 * words.length);
 });
 

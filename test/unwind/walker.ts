@@ -1,4 +1,9 @@
-import { NO_UNWIND_RECORDS, type FrameLayout, type ModuleSymbols, type X86Frame } from '../../src/symbols/module-symbols';
+import {
+  NO_UNWIND_RECORDS,
+  type FrameLayout,
+  type ModuleSymbols,
+  type X86Frame,
+} from '../../src/symbols/module-symbols';
 import { CodeMap } from '../../src/unwind/code-map';
 import type { Frame } from '../../src/unwind/frame';
 import { walkStack } from '../../src/unwind/walk';

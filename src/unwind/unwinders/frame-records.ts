@@ -27,7 +27,8 @@ export function byFrameRecords(frame: Frame, walk: WalkContext): Outcome {
   const layout = place?.layout();
   if (!place || !layout || exactSp(frame, walk) === undefined) return undefined;
   const rbp = frame.registers.get('rbp');
-  const body = isDynamic(layout) && rbp === undefined ? byPossibleFps(frame, layout, walk) : inBody(frame, rbp, layout, walk);
+  const body =
+    isDynamic(layout) && rbp === undefined ? byPossibleFps(frame, layout, walk) : inBody(frame, rbp, layout, walk);
   const edge = atEdge(frame, place, layout, body, walk);
   const found = edge ?? body;
   if (!found) {
@@ -35,7 +36,11 @@ export function byFrameRecords(frame: Frame, walk: WalkContext): Outcome {
     return isKnowable && walk.word(frame.sp + fixedBytes(layout) + 8n) !== undefined ? 'contradicted' : undefined;
   }
   const saved = edge ? undefined : savedRegisters(frame, layout, found.slot, walk);
-  const caller = callerAt(walk, found.address, found.slot + 8n, { foundBy: 'frame records', guessed: found.guessed, saved });
+  const caller = callerAt(walk, found.address, found.slot + 8n, {
+    foundBy: 'frame records',
+    guessed: found.guessed,
+    saved,
+  });
   if (caller.registers.has('rbp')) return caller;
   return { ...caller, possibleFps: possibleFps(frame, saveSlots(frame, layout, found.slot), caller.sp, walk) };
 }
@@ -48,7 +53,12 @@ function saveSlots(frame: Frame, layout: FrameLayout, slot: Address): Iterable<A
 
 function byPossibleFps(frame: Frame, layout: FrameLayout, walk: WalkContext): SlotChoice | undefined {
   const slots = (frame.possibleFps ?? []).flatMap((rbp) => inBody(frame, rbp, layout, walk)?.slot ?? []);
-  return chooseSlot(slots.sort((a, b) => Number(a - b)), frame, walk, Evidence.callsCallee);
+  return chooseSlot(
+    slots.sort((a, b) => Number(a - b)),
+    frame,
+    walk,
+    Evidence.callsCallee,
+  );
 }
 
 export function fixedBytes(layout: FrameLayout): bigint {
@@ -60,7 +70,12 @@ export function isDynamic(layout: FrameLayout): boolean {
   return layout.hasAlloca || layout.localBase !== layout.parameterBase;
 }
 
-function inBody(frame: Frame, rbp: Address | undefined, layout: FrameLayout, walk: WalkContext): SlotChoice | undefined {
+function inBody(
+  frame: Frame,
+  rbp: Address | undefined,
+  layout: FrameLayout,
+  walk: WalkContext,
+): SlotChoice | undefined {
   const lowest = frame.sp + fixedBytes(layout);
   if (layout.compiler === 'llvm') {
     const slot = isDynamic(layout) ? llvmSlot(frame, rbp, layout) : lowest;

@@ -53,5 +53,7 @@ function fromSaveArea(frame: Frame, walk: WalkContext): Outcome {
 function mayPrecedeProlog(frame: Frame, walk: WalkContext): boolean {
   const lr = frame.position === 'interrupted' ? frame.registers.get('lr') : undefined;
   const own = walk.functionAt(frame.pc);
-  return lr !== undefined && own !== undefined && contains({ start: frame.pc + 1n, end: own.end }, walk.withoutSignature(lr));
+  return (
+    lr !== undefined && own !== undefined && contains({ start: frame.pc + 1n, end: own.end }, walk.withoutSignature(lr))
+  );
 }

@@ -85,7 +85,11 @@ function findReturnSlot(frame: Frame, place: CodePlace, record: X86Frame, walk: 
   const pushed = frame.position === 'interrupted' ? 0 : frame.argumentBytes;
   const stated = pushed === undefined ? undefined : statedSlot(lowest + BigInt(pushed), frame, walk);
   if (stated && stated.evidence >= Evidence.inModule && !isRivalled(stated, lowest, frame, walk)) return stated;
-  const slots = slotsBetween(lowest, lowest + BigInt(Math.min(pushed ?? 0, MOST_SEARCHED_ARGUMENT_BYTES)) + MOST_PENDING_BYTES, 4n);
+  const slots = slotsBetween(
+    lowest,
+    lowest + BigInt(Math.min(pushed ?? 0, MOST_SEARCHED_ARGUMENT_BYTES)) + MOST_PENDING_BYTES,
+    4n,
+  );
   const found = chooseSlot(slots, frame, walk, Evidence.callsCallee);
   return found ?? stated;
 }
