@@ -1,4 +1,15 @@
+import { randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import fc from 'fast-check';
+import { afterAll } from 'vitest';
 
 fc.configureGlobal({ seed: 20261221, numRuns: 100 });
 delete process.env._NT_SYMBOL_PATH;
+
+const cache = join(tmpdir(), `dumpdbg-cache-${randomUUID()}`);
+process.env.DUMPDBG_CACHE = cache;
+afterAll(() => {
+  rmSync(cache, { recursive: true, force: true });
+});
