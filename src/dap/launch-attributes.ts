@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { join, resolve, win32 } from 'node:path';
 import { InputError } from '../base/errors';
 import type { SessionOptions } from '../session/options';
+import type { ModuleFilter } from '../symbols/module-filter';
 
 /** A kind of JSON value: how the manifest declares it, how the docs name it, and how it is checked. */
 export interface ValueType<T> {
@@ -56,6 +57,39 @@ const texts: ValueType<string[]> = {
   parse: (value) => listOf(value, parseText),
 };
 
+const flag: ValueType<boolean> = {
+  schema: { type: 'boolean' },
+  label: 'true or false',
+  parse: (value) => (typeof value === 'boolean' ? value : undefined),
+};
+
+const FILTER_MODES = ['loadAllButExcluded', 'loadOnlyIncluded'] as const;
+
+function parseModuleFilter(value: unknown): ModuleFilter | undefined {
+  if (!isRecord(value)) return undefined;
+  const mode = FILTER_MODES.find((known) => known === (value.mode ?? 'loadAllButExcluded'));
+  const excludedModules = texts.parse(value.excludedModules ?? []);
+  const includedModules = texts.parse(value.includedModules ?? []);
+  const includeSymbolsNextToModules = flag.parse(value.includeSymbolsNextToModules ?? true);
+  return mode && excludedModules && includedModules && includeSymbolsNextToModules !== undefined
+    ? { mode, excludedModules, includedModules, includeSymbolsNextToModules }
+    : undefined;
+}
+
+const moduleFilter: ValueType<ModuleFilter> = {
+  schema: {
+    type: 'object',
+    properties: {
+      mode: { ...STRING, enum: FILTER_MODES },
+      excludedModules: STRINGS,
+      includedModules: STRINGS,
+      includeSymbolsNextToModules: flag.schema,
+    },
+  },
+  label: `an object whose mode is ${FILTER_MODES.join(' or ')}, with lists of module names`,
+  parse: parseModuleFilter,
+};
+
 const pathMap: ValueType<Mapping[]> = {
   schema: {
     type: 'object',
@@ -98,13 +132,30 @@ export const LAUNCH_ATTRIBUTES = {
   },
   symbolSearchPath: {
     type: text,
-    description: 'Folders and local symbol stores to search for symbols and binaries, with `;` between them.',
-    example: '${workspaceFolder}/build;D:\\symbols',
+    description:
+      "Folders, symbol stores and servers to search for symbols and binaries, in WinDbg's syntax: `;` between entries, `srv*`, `cache*`.",
+    example: '${workspaceFolder}/build;srv*https://symbols.example.com',
   },
   'symbolOptions.searchPaths': {
     type: texts,
-    description: 'More folders and local symbol stores, searched after `symbolSearchPath`.',
+    description: 'More folders, symbol stores and servers, searched after `symbolSearchPath`.',
     example: ['${workspaceFolder}/symbols'],
+  },
+  'symbolOptions.searchMicrosoftSymbolServer': {
+    type: flag,
+    description: "Also ask Microsoft's symbol server, which is sent the names and ids of modules. Off by default.",
+    example: true,
+  },
+  'symbolOptions.cachePath': {
+    type: text,
+    description: 'The folder that keeps downloaded symbols. WinDbg and Visual Studio can share it.',
+    example: '~/symbol-cache',
+  },
+  'symbolOptions.moduleFilter': {
+    type: moduleFilter,
+    description:
+      'Which modules get symbols: `loadAllButExcluded` with `excludedModules`, or `loadOnlyIncluded` with `includedModules`. A name may hold `*`.',
+    example: { mode: 'loadAllButExcluded', excludedModules: ['nv*.dll'] },
   },
   sourceFileMap: {
     type: pathMap,
@@ -115,6 +166,16 @@ export const LAUNCH_ATTRIBUTES = {
     type: pathPairs,
     description: "LLDB's form of `sourceFileMap`.",
     example: [['/build/app', '${workspaceFolder}']],
+  },
+  requireExactSource: {
+    type: flag,
+    description: 'Refuse a source file that is not the one that was built. By default it is shown, with a warning.',
+    example: true,
+  },
+  trustedHosts: {
+    type: texts,
+    description: 'Hosts that source files may be fetched from, without asking, when a PDB names them.',
+    example: ['raw.githubusercontent.com'],
   },
   initCommands: {
     type: texts,
@@ -194,7 +255,7 @@ function absoluteMap(base: string, mappings: readonly Mapping[]): Record<string,
 export function parseLaunchArguments(args: unknown): LaunchArguments {
   const given = isRecord(args) ? args : {};
   const cwd = absolute(process.cwd(), read(given, 'cwd') ?? '');
-  const path = (name: 'dumpPath' | 'coreFile' | 'program'): string | undefined => {
+  const path = (name: 'dumpPath' | 'coreFile' | 'program' | 'symbolOptions.cachePath'): string | undefined => {
     const value = read(given, name) ?? '';
     return unquote(value) === '' ? undefined : absolute(cwd, value);
   };
@@ -209,7 +270,12 @@ export function parseLaunchArguments(args: unknown): LaunchArguments {
       dumpPath,
       program: path('program'),
       symbolSearchPath: absoluteSearchPath(cwd, searchPaths),
+      searchMicrosoftSymbolServer: read(given, 'symbolOptions.searchMicrosoftSymbolServer'),
+      cachePath: path('symbolOptions.cachePath'),
+      moduleFilter: read(given, 'symbolOptions.moduleFilter'),
       sourceFileMap: absoluteMap(cwd, mappings),
+      requireExactSource: read(given, 'requireExactSource'),
+      trustedHosts: read(given, 'trustedHosts'),
       workspaceFolders: (read(given, 'workspaceFolders') ?? [cwd]).map((folder) => absolute(cwd, folder)),
     },
     initCommands: read(given, 'initCommands') ?? [],

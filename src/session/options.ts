@@ -1,12 +1,23 @@
+import type { ModuleFilter } from '../symbols/module-filter';
+
 /** What to open, and where its symbols and sources are. Relative paths start at the current folder. */
 export interface SessionOptions {
   readonly dumpPath: string;
   /** The program's binary. It and its folder are searched. */
   readonly program?: string;
-  /** Folders and local stores, with `;` between them. */
+  /** Folders, stores and servers, in WinDbg's syntax. */
   readonly symbolSearchPath?: string;
+  /** Appends Microsoft's server to the symbol path. */
+  readonly searchMicrosoftSymbolServer?: boolean;
+  /** Keeps downloads for the entries that name no cache of their own. */
+  readonly cachePath?: string;
+  readonly moduleFilter?: ModuleFilter;
   /** Build path prefixes to local ones. */
   readonly sourceFileMap?: Readonly<Record<string, string>>;
+  /** Refuses a source file with another checksum, which is otherwise shown with a warning. */
+  readonly requireExactSource?: boolean;
+  /** The hosts that a PDB may send us to for source files. */
+  readonly trustedHosts?: readonly string[];
   /** Searched for build output and for sources. */
   readonly workspaceFolders?: readonly string[];
 }
