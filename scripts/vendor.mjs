@@ -7,4 +7,6 @@ export const VENDOR = {
   '@alexaltea/capstone-js': ['dist/capstone.wasm'],
   'gecko-profiler-demangle': ['index_bg.wasm'],
   yauzl: [],
+  'http-proxy-agent': [],
+  'https-proxy-agent': [],
 };
