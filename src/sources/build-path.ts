@@ -34,6 +34,17 @@ export function pathInRepository(text: string): readonly string[] | undefined {
   return resolveDots('/', file).parts.slice(scheme === 's3:' ? 1 : 0);
 }
 
+/** The inverse of `parseBuildPath`, with the slashes of the system that the root belongs to. */
+export function formatBuildPath({ root, parts }: BuildPath): string {
+  if (root === '//') return `\\\\${parts.join('\\')}`;
+  if (/^[a-z]:$/.test(root)) return `${root.toUpperCase()}\\${parts.join('\\')}`;
+  return root + parts.join('/') || '.';
+}
+
+export function samePath(path: BuildPath, other: BuildPath): boolean {
+  return partsBelow(path, other)?.length === 0;
+}
+
 /** The parts of `path` below `prefix`; `undefined` unless it lies there. */
 export function partsBelow(prefix: BuildPath, path: BuildPath): readonly string[] | undefined {
   const rest = path.parts.slice(prefix.parts.length);

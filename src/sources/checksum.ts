@@ -1,33 +1,63 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../base/errors';
 import { PagedFile } from '../base/paged-file';
+import { decodeTextFile, wideEncodingOf } from '../formats/text-file';
 import type { SourceFile } from '../symbols/module-symbols';
 
-const LARGEST_SOURCE_BYTES = 64 * 2 ** 20;
+export const LARGEST_SOURCE_BYTES = 64 * 2 ** 20;
 
-/** Whether the file at `path` is the one that was compiled. A checkout may have changed its line ends. */
+/** `unchecked`: the symbols hold no checksum. */
+export type Verdict = 'verified' | 'unchecked' | 'different';
+
+const UTF8_MARK = '\xef\xbb\xbf';
+
+export function verdictOn(path: string, { checksum }: SourceFile): Verdict {
+  if (checksum === undefined) return 'unchecked';
+  return hasChecksum(path, checksum) ? 'verified' : 'different';
+}
+
+/** Whether the file at `path` is the one that was compiled. */
 export function hasChecksum(path: string, checksum: SourceFile['checksum']): boolean {
-  if (checksum === undefined) return false;
-  const text = contentOf(path);
-  if (text === undefined) return false;
-  const matches = (form: string): boolean =>
-    createHash(checksum.algorithm).update(form, 'latin1').digest().equals(checksum.digest);
-  return matches(text) || matches(text.replace(/\r?\n/g, '\r\n')) || matches(text.replaceAll('\r\n', '\n'));
+  const content = checksum && contentOf(path);
+  return content !== undefined && fitsChecksum(content, checksum);
+}
+
+/** Whether nothing speaks against `content`. A checkout may have changed its line ends or byte-order mark. */
+export function fitsChecksum(content: Buffer, checksum: SourceFile['checksum']): boolean {
+  if (checksum === undefined) return true;
+  for (const form of formsOf(content)) {
+    if (createHash(checksum.algorithm).update(form).digest().equals(checksum.digest)) return true;
+  }
+  return false;
+}
+
+function* formsOf(content: Buffer): Iterable<Buffer> {
+  yield content;
+  const isWide = wideEncodingOf(content) !== undefined;
+  // One character for each byte, so that a code page survives.
+  const marked = (isWide ? Buffer.from(decodeTextFile(content)) : content).toString('latin1');
+  const text = marked.slice(marked.startsWith(UTF8_MARK) ? UTF8_MARK.length : 0);
+  for (const lines of new Set([text, text.replace(/\r?\n/g, '\r\n'), text.replaceAll('\r\n', '\n')])) {
+    const narrow = Buffer.from(lines, 'latin1');
+    yield narrow;
+    yield Buffer.from(UTF8_MARK + lines, 'latin1');
+    if (isWide) yield Buffer.from(`\ufeff${narrow.toString()}`, 'utf16le');
+  }
 }
 
 /** The first of `paths`, unless they differ in content: then nothing says which one is meant. */
 export function soleContent([first, ...others]: readonly string[]): string | undefined {
   if (first === undefined || others.length === 0) return first;
-  const text = contentOf(first);
-  return text !== undefined && others.every((path) => contentOf(path) === text) ? first : undefined;
+  const content = contentOf(first);
+  return content && others.every((path) => contentOf(path)?.equals(content)) ? first : undefined;
 }
 
-/** One character for each byte. */
-function contentOf(path: string): string | undefined {
+/** `undefined` for a file that cannot be read, or that is too large to be source. */
+export function contentOf(path: string): Buffer | undefined {
   let file: PagedFile | undefined;
   try {
     file = PagedFile.open(path);
-    return file.size <= LARGEST_SOURCE_BYTES ? file.read(0, file.size).toString('latin1') : undefined;
+    return file.size <= LARGEST_SOURCE_BYTES ? file.read(0, file.size) : undefined;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return undefined;

@@ -1,7 +1,7 @@
 import { join, parse, resolve, sep } from 'node:path';
 import type { SourceFile } from '../symbols/module-symbols';
 import { parseBuildPath, partsBelow, type BuildPath } from './build-path';
-import { hasChecksum, soleContent } from './checksum';
+import { hasChecksum, soleContent, verdictOn } from './checksum';
 import { AnyCaseLookup, isFile, isOnDisk } from './disk';
 import { WorkspaceSearch } from './workspace-search';
 
@@ -31,16 +31,24 @@ export class SourceFinder {
 
   constructor({ sourceFileMap, workspaceFolders }: SourceOptions) {
     this.mappings = Object.entries(sourceFileMap)
-      .map(([prefix, target]) => ({ prefix: parseBuildPath(prefix), target: resolve(target.replaceAll('\\', '/')) }))
+      .map(([prefix, target]) => ({ prefix: parseBuildPath(prefix), target: mappedFolder(target) }))
       .sort((a, b) => b.prefix.parts.length - a.prefix.parts.length);
     this.workspace = new WorkspaceSearch(workspaceFolders, this.lookup);
   }
 
   /** The path of an existing file. Where no candidate has the checksum, it may be another revision of the file. */
   find(file: SourceFile): string | undefined {
-    const key = `${file.checksum?.digest.toString('hex') ?? ''}:${file.path}`;
-    if (!this.found.has(key)) this.found.set(key, this.findNamed(file) ?? this.workspace.find(file));
+    const key = keyOf(file);
+    if (!this.found.has(key)) this.found.set(key, this.search(file));
     return this.found.get(key);
+  }
+
+  private search(file: SourceFile): string | undefined {
+    const named = this.findNamed(file);
+    if (named === undefined) return this.workspace.find(file);
+    if (verdictOn(named, file) !== 'different') return named;
+    const other = this.workspace.find(file);
+    return other !== undefined && hasChecksum(other, file.checksum) ? other : named;
   }
 
   /** The file that a mapping or the build path itself names. */
@@ -65,6 +73,16 @@ export class SourceFinder {
     const { root } = parse(target);
     return this.lookup.paths(root, [...target.slice(root.length).split(sep).filter(Boolean), ...rest]);
   }
+}
+
+/** Two modules may have been built from different revisions of one path. */
+export function keyOf({ path, checksum }: SourceFile): string {
+  return `${checksum?.digest.toString('hex') ?? ''}:${path}`;
+}
+
+/** What a value in `sourceFileMap` stands for. */
+export function mappedFolder(target: string): string {
+  return resolve(target.replaceAll('\\', '/'));
 }
 
 function asLocalPath({ root, parts }: BuildPath): readonly string[] {

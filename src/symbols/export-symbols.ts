@@ -5,7 +5,13 @@ import { readExports, type Export } from '../formats/pe/exports';
 import { functionBefore } from '../formats/pe/function-bounds';
 import { sectionAt, type PeImage } from '../formats/pe/pe-image';
 import { linkerName } from './linker-name';
-import { NO_UNWIND_RECORDS, type CodeSymbol, type FunctionTable, type ModuleSymbols } from './module-symbols';
+import {
+  NO_SOURCE_RECORDS,
+  NO_UNWIND_RECORDS,
+  type CodeSymbol,
+  type FunctionTable,
+  type ModuleSymbols,
+} from './module-symbols';
 
 /** Names from an image's export table; `undefined` if it exports nothing. */
 export function openExportSymbols(
@@ -56,6 +62,7 @@ export function openExportSymbols(
       [...new Set(exported.map((entry) => entry.rva))].filter((rva) => isCodeIn(image, rva)).map(symbolOf),
     linesOfFunction: () => [],
     unwind: NO_UNWIND_RECORDS,
+    sources: NO_SOURCE_RECORDS,
   };
 }
 

@@ -21,6 +21,7 @@ export interface ModuleSymbols {
   /** The line records of the function that holds `rva`, by rising address. */
   linesOfFunction(rva: Rva): readonly LineRange[];
   readonly unwind: UnwindRecords;
+  readonly sources: SourceRecords;
 }
 
 export interface CodeSymbol {
@@ -55,6 +56,26 @@ export interface InlinedCall {
   readonly name: string;
   readonly line: SourceLine | undefined;
 }
+
+/** What a symbol file knows about getting its sources. */
+export interface SourceRecords {
+  /** The files that it holds itself, sources and natvis alike. */
+  embeddedNames(): readonly string[];
+  embeddedFile(name: string): Buffer | undefined;
+  /** Where it says that the file with this build path is kept, best first. */
+  originsOf(path: string): readonly SourceOrigin[];
+}
+
+/** Foreign text: an address may be a URL of any scheme, or a path. */
+export type SourceOrigin =
+  | { readonly kind: 'address'; readonly address: string; readonly encoding: 'plain' | 'base64' }
+  | { readonly kind: 'command'; readonly command: string };
+
+export const NO_SOURCE_RECORDS: SourceRecords = {
+  embeddedNames: () => [],
+  embeddedFile: () => undefined,
+  originsOf: () => [],
+};
 
 /** What a symbol file knows about leaving a function. */
 export interface UnwindRecords {

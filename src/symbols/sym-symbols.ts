@@ -8,6 +8,7 @@ import type { FunctionRecord, InlineRecord, LineRecord, SymRange } from '../form
 import { withoutParameters } from './demangle';
 import { linkerName } from './linker-name';
 import {
+  NO_SOURCE_RECORDS,
   NO_UNWIND_RECORDS,
   type CodeSymbol,
   type InlinedCall,
@@ -27,6 +28,7 @@ export class SymSymbols implements ModuleSymbols {
   readonly kind = 'sym';
   /** The build's id, as `debugKey` spells it. */
   readonly key: string;
+  readonly sources = NO_SOURCE_RECORDS;
   readonly unwind: UnwindRecords = {
     ...NO_UNWIND_RECORDS,
     x86FrameAt: (rva) => this.guarded(() => this.file.stackWinAt(rva)),

@@ -7,12 +7,21 @@ import { PdbFile } from '../../formats/pdb/pdb-file';
 import { sectionOf } from '../../formats/pdb/place';
 import type { PublicRecord } from '../../formats/pdb/publics';
 import { holdsCode } from '../../formats/pdb/section-headers';
-import type { CodeSymbol, InlinedCall, LineRange, ModuleSymbols, SourceLine, UnwindRecords } from '../module-symbols';
+import type {
+  CodeSymbol,
+  InlinedCall,
+  LineRange,
+  ModuleSymbols,
+  SourceLine,
+  SourceRecords,
+  UnwindRecords,
+} from '../module-symbols';
 import { rangeAround } from './address-map';
 import { CodeIndex, type Location } from './code-index';
 import type { Compiland } from './compiland';
 import { guardWith, type Guard } from './guard';
 import { sitesAt } from './inlines';
+import { sourceRecordsOf } from './source-records';
 import { PUBLICS, SymbolNames } from './symbol-names';
 import { unwindRecordsOf } from './unwind-records';
 
@@ -32,6 +41,7 @@ export class PdbSymbols implements ModuleSymbols {
   readonly kind = 'pdb';
   readonly debugId: DebugId;
   readonly unwind: UnwindRecords;
+  readonly sources: SourceRecords;
   private readonly index: CodeIndex;
   private readonly names: SymbolNames;
   private readonly explainFastLink = lazy(() =>
@@ -49,6 +59,7 @@ export class PdbSymbols implements ModuleSymbols {
     this.index = new CodeIndex(pdb, guard);
     this.names = new SymbolNames(pdb, guard);
     this.unwind = unwindRecordsOf(pdb, this.index, guard);
+    this.sources = sourceRecordsOf(pdb, guard);
   }
 
   symbolAt(rva: Rva): CodeSymbol | undefined {
