@@ -1,6 +1,6 @@
 import type { Reader } from '../../base/reader';
 import { placeOf, readPlace, type Place, type PlaceRange } from './place';
-import { bodyOf, S, type SymbolRecord } from './symbol-records';
+import { bodyOf, readName, S, type SymbolRecord } from './symbol-records';
 
 export interface Procedure extends PlaceRange {
   readonly kind: 'procedure';
@@ -49,6 +49,11 @@ type BaseRegister = 0 | 1 | 2 | 3;
 
 /** Each reads on from the offsets of the parent and of the closing record. */
 const CODE_READERS = new Map<number, (body: Reader, record: SymbolRecord) => CodeRecord>([
+  [S.LPROC32_16T, readProcedure16],
+  [S.GPROC32_16T, readProcedure16],
+  [S.LPROC32_ST, readProcedure],
+  [S.GPROC32_ST, readProcedure],
+  [S.THUNK32_ST, readThunk],
   [S.LPROC32, readProcedure],
   [S.GPROC32, readProcedure],
   [S.LPROC32_ID, readProcedure],
@@ -93,20 +98,39 @@ export function readFrameProc(record: SymbolRecord): FrameProc {
 
 function readProcedure(body: Reader, record: SymbolRecord): Procedure {
   return {
-    kind: 'procedure',
-    size: body.skip(4).u32(),
-    prologEnd: body.u32(),
-    epilogStart: body.u32(),
+    ...readExtent(body),
     type: body.u32(),
     start: readPlace(body),
     flags: body.u8(),
-    name: body.cString(),
+    name: readName(body, record),
     record,
   };
 }
 
+/** With a type index of 16 bits, which comes after the address. */
+function readProcedure16(body: Reader, record: SymbolRecord): Procedure {
+  return {
+    ...readExtent(body),
+    start: readPlace(body),
+    type: body.u16(),
+    flags: body.u8(),
+    name: readName(body, record),
+    record,
+  };
+}
+
+function readExtent(body: Reader): Pick<Procedure, 'kind' | 'size' | 'prologEnd' | 'epilogStart'> {
+  return { kind: 'procedure', size: body.skip(4).u32(), prologEnd: body.u32(), epilogStart: body.u32() };
+}
+
 function readThunk(body: Reader, record: SymbolRecord): Thunk {
-  return { kind: 'thunk', start: readPlace(body.skip(4)), size: body.u16(), name: body.skip(1).cString(), record };
+  return {
+    kind: 'thunk',
+    start: readPlace(body.skip(4)),
+    size: body.u16(),
+    name: readName(body.skip(1), record),
+    record,
+  };
 }
 
 function readSeparatedCode(body: Reader, record: SymbolRecord): SeparatedCode {

@@ -1,5 +1,6 @@
 import type { ByteSource } from '../../base/byte-source';
 import { decodeNarrow, Reader } from '../../base/reader';
+import type { DbiLayout } from './dbi';
 import { zeroTerminated } from './string-table';
 
 /** One object file. Its stream holds its symbols, then its old (C11) lines, then its C13 subsections. */
@@ -12,24 +13,34 @@ export interface CompilandInfo {
 }
 
 const WHAT = 'the list of compilands';
-const FIXED_SIZE = 64;
+/** The offsets in an entry of its stream's number and of its names. */
+const ENTRIES: Record<DbiLayout, { readonly stream: number; readonly names: number }> = {
+  vc4: { stream: 26, names: 48 },
+  vc6: { stream: 34, names: 64 },
+  vc7: { stream: 34, names: 64 },
+};
 
 /** The DBI stream's module list. Its entries differ in size, so it is walked, but only as far as it is asked. */
 export class CompilandList {
   private readonly offsets = [0];
 
-  constructor(private readonly source: ByteSource) {}
+  constructor(
+    private readonly source: ByteSource,
+    private readonly layout: DbiLayout,
+  ) {}
 
   at(index: number): CompilandInfo | undefined {
     const offset = this.offsetOf(index);
     if (offset === undefined) return undefined;
-    const reader = new Reader(this.source.read(offset, FIXED_SIZE), WHAT).skip(34);
+    const { stream, names } = ENTRIES[this.layout];
+    const reader = new Reader(this.source.read(offset, names), WHAT).skip(stream);
     return {
       stream: reader.u16(),
       symbolBytes: reader.u32(),
       oldLineBytes: reader.u32(),
-      subsectionBytes: reader.u32(),
-      name: decodeNarrow(zeroTerminated(this.source, offset + FIXED_SIZE, WHAT)),
+      // Older linkers have the size of FPO data here.
+      subsectionBytes: this.layout === 'vc7' ? reader.u32() : 0,
+      name: decodeNarrow(zeroTerminated(this.source, offset + names, WHAT)),
     };
   }
 
@@ -44,7 +55,7 @@ export class CompilandList {
   private offsetOf(index: number): number | undefined {
     let last = this.offsets.at(-1) ?? 0;
     while (this.offsets.length <= index && last < this.source.size) {
-      const library = this.pastString(last + FIXED_SIZE);
+      const library = this.pastString(last + ENTRIES[this.layout].names);
       last = Math.ceil(this.pastString(library) / 4) * 4;
       this.offsets.push(last);
     }

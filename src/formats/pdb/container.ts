@@ -1,6 +1,6 @@
 import type { ByteSource } from '../../base/byte-source';
 import { FormatError, InputError } from '../../base/errors';
-import { MSF7_MAGIC, openMsf7, type Streams } from './msf';
+import { MSF2_MAGIC, MSF7_MAGIC, openMsf2, openMsf7, type Streams } from './msf';
 
 const USE_THE_LINKERS = 'Use the PDB that the linker wrote for this build.';
 
@@ -10,10 +10,7 @@ const refuse = (problem: string, remedy: string) => (): never => {
 
 const CONTAINERS: readonly { readonly magic: string; readonly open: (file: ByteSource) => Streams }[] = [
   { magic: MSF7_MAGIC, open: openMsf7 },
-  {
-    magic: 'Microsoft C/C++ program database 2.00',
-    open: refuse('It is a PDB in the old 2.00 container, which is not supported.', 'Link with a newer toolset.'),
-  },
+  { magic: MSF2_MAGIC, open: openMsf2 },
   {
     magic: 'Microsoft MSFZ Container',
     open: refuse('It is a compressed PDB (MSFZ), which is not supported.', USE_THE_LINKERS),
@@ -32,6 +29,6 @@ export function openContainer(file: ByteSource): Streams {
   const head = file.read(0, 64).toString('latin1');
   const container = CONTAINERS.find(({ magic }) => head.startsWith(magic));
   if (container) return container.open(file);
-  if (MSF7_MAGIC.startsWith(head)) throw new FormatError('the file is cut short');
+  if ([MSF7_MAGIC, MSF2_MAGIC].some((magic) => magic.startsWith(head))) throw new FormatError('the file is cut short');
   throw new InputError('It is not a PDB.', USE_THE_LINKERS);
 }

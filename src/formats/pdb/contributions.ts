@@ -1,6 +1,7 @@
 import { sliceSource, type ByteSource } from '../../base/byte-source';
 import { FormatError } from '../../base/errors';
 import { Reader } from '../../base/reader';
+import type { DbiLayout } from './dbi';
 import { holds, placeOf, type Place, type PlaceRange } from './place';
 import { RecordTable } from './record-table';
 
@@ -16,16 +17,18 @@ const RECORD_SIZES = new Map([
   [0xeffe0000 + 19970605, 28],
   [0xeffe0000 + 20140516, 32],
 ]);
+const UNVERSIONED_RECORD_SIZE = 20;
 /** Empty contributions share their address with the one that matters, in any order. */
 const MOST_EMPTY_NEIGHBOURS = 4096;
 
 export class Contributions {
   private readonly table: RecordTable;
 
-  constructor(source: ByteSource) {
+  constructor(source: ByteSource, layout: DbiLayout) {
     const recordSize = source.size === 0 ? 1 : RECORD_SIZES.get(new Reader(source.read(0, 4), WHAT).u32());
-    if (recordSize === undefined) throw new FormatError(`${WHAT} has an unknown version`);
-    this.table = new RecordTable(sliceSource(source, 4, source.size), recordSize, WHAT);
+    if (recordSize !== undefined) this.table = new RecordTable(sliceSource(source, 4, source.size), recordSize, WHAT);
+    else if (layout === 'vc4') this.table = new RecordTable(source, UNVERSIONED_RECORD_SIZE, WHAT);
+    else throw new FormatError(`${WHAT} has an unknown version`);
   }
 
   get isEmpty(): boolean {

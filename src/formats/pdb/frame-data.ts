@@ -43,8 +43,13 @@ export function findFrameData(stream: ByteSource, rva: Rva): FrameData | undefin
   }));
 }
 
+/** Each record starts with the RVA of its function. */
+export function fpoTable(stream: ByteSource): RecordTable {
+  return new RecordTable(stream, FPO_SIZE, 'the FPO data');
+}
+
 export function findFpoRecord(stream: ByteSource, rva: Rva): FpoRecord | undefined {
-  return innermost(new RecordTable(stream, FPO_SIZE, 'the FPO data'), rva, (record) => {
+  return innermost(fpoTable(stream), rva, (record) => {
     const sizes = {
       rva: record.u32(),
       size: record.u32(),

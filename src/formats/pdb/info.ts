@@ -1,12 +1,16 @@
 import type { ByteSource } from '../../base/byte-source';
 import { Reader } from '../../base/reader';
 import { readGuid } from '../debug-id';
+import { readPrefixedName, readTerminatedName, type NameReader } from './names';
 
 export interface PdbInfo {
   readonly signature: number;
   /** Rises whenever a tool writes to the PDB, so it may be ahead of the binary's. */
   readonly age: number;
-  readonly guid: string;
+  /** Before Visual C++ 7 there is only the signature. */
+  readonly guid: string | undefined;
+  /** For a name whose record does not tell how it is stored. */
+  readonly readName: NameReader;
 }
 
 export interface InfoTables {
@@ -18,16 +22,28 @@ export interface InfoTables {
 
 const WHAT = 'the PDB information stream';
 const HEADER_SIZE = 28;
+const LAST_VERSION_WITH_PREFIXED_NAMES = 19970604;
+const LAST_VERSION_WITHOUT_GUID = 19990604;
 /** One of the feature codes that end the stream. */
 const MINIMAL_DEBUG_INFO = 0x494e494d;
 
 export function readInfo(stream: ByteSource): PdbInfo {
-  const reader = new Reader(stream.read(0, HEADER_SIZE), WHAT).skip(4);
-  return { signature: reader.u32(), age: reader.u32(), guid: readGuid(reader) };
+  return readHeader(new Reader(stream.read(0, HEADER_SIZE), WHAT));
+}
+
+function readHeader(reader: Reader): PdbInfo {
+  const version = reader.u32();
+  return {
+    signature: reader.u32(),
+    age: reader.u32(),
+    guid: version > LAST_VERSION_WITHOUT_GUID ? readGuid(reader) : undefined,
+    readName: version > LAST_VERSION_WITH_PREFIXED_NAMES ? readTerminatedName : readPrefixedName,
+  };
 }
 
 export function readInfoTables(stream: ByteSource): InfoTables {
-  const reader = new Reader(stream.read(HEADER_SIZE, stream.size), WHAT);
+  const reader = new Reader(stream.read(0, stream.size), WHAT);
+  readHeader(reader);
   const names = new Reader(reader.bytes(reader.u32()), WHAT);
   const count = reader.u32();
   reader.skip(4);

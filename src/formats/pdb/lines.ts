@@ -1,5 +1,6 @@
 import { FormatError } from '../../base/errors';
 import { Reader } from '../../base/reader';
+import type { NameReader } from './names';
 import { placeOf, readPlace, type Place, type PlaceRange } from './place';
 import type { StringTable } from './string-table';
 import { SUBSECTION, subsectionsOf } from './subsections';
@@ -66,7 +67,7 @@ function readBlocks(reader: Reader, base: Place, columnBytes: number, fileOf: (i
 }
 
 /** The C11 lines of compilers up to Visual C++ 2003: for each file, one table for each run of code. */
-export function readOldLineTables(bytes: Buffer): LineTable[] {
+export function readOldLineTables(bytes: Buffer, readName: NameReader): LineTable[] {
   if (bytes.length === 0) return [];
   const files = new Reader(bytes, WHAT);
   const fileCount = files.u16();
@@ -78,7 +79,7 @@ export function readOldLineTables(bytes: Buffer): LineTable[] {
     const offsets = new Reader(entry.skip(2).bytes(runCount * 4), WHAT);
     const bounds = new Reader(entry.bytes(runCount * 8), WHAT);
     if ((tables.length + runCount) * 12 > bytes.length) throw new FormatError(`${WHAT} overlaps another`);
-    const file = (): FileRecord => ({ path: new Reader(bytes, WHAT, entry.offset).cString(), checksum: undefined });
+    const file = (): FileRecord => ({ path: readName(new Reader(bytes, WHAT, entry.offset)), checksum: undefined });
     for (let run = 0; run < runCount; run++) {
       const [offset, first, last] = [offsets.u32(), bounds.u32(), bounds.u32()];
       const start = placeOf(new Reader(bytes, WHAT, offset).u16(), first);

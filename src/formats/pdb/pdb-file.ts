@@ -6,7 +6,7 @@ import { CompilandList, type CompilandInfo } from './compiland-list';
 import { openContainer } from './container';
 import { Contributions } from './contributions';
 import { debugStreamIndex, readDbi, type Dbi, type DebugStreamName } from './dbi';
-import { readInfo, readInfoTables } from './info';
+import { readInfo, readInfoTables, type PdbInfo } from './info';
 import { EMPTY_STREAM, type Streams } from './msf';
 import { Publics } from './publics';
 import { openStringTable } from './string-table';
@@ -17,11 +17,12 @@ const STREAM = { INFO: 1, TPI: 2, DBI: 3, IPI: 4 } as const;
 /** The parts of a PDB. Opening reads two headers; each part is opened on first use, and may throw then. */
 export class PdbFile {
   readonly debugId: DebugId;
+  readonly info: PdbInfo;
   readonly dbi: Dbi;
   readonly compilands: CompilandList;
   private readonly streams: Streams;
 
-  readonly contributions = lazy(() => new Contributions(this.dbi.contributions));
+  readonly contributions = lazy(() => new Contributions(this.dbi.contributions, this.dbi.layout));
   readonly strings = lazy(() => openStringTable(this.namedStream('/names')));
   readonly types = lazy(() => new TypeStream(this.streams, STREAM.TPI));
   readonly ids = lazy(() => new TypeStream(this.streams, STREAM.IPI));
@@ -33,14 +34,17 @@ export class PdbFile {
 
   constructor(source: ByteSource) {
     this.streams = openContainer(source);
-    const { guid, age } = readInfo(this.streams.stream(STREAM.INFO));
+    this.info = readInfo(this.streams.stream(STREAM.INFO));
     const dbi = this.streams.stream(STREAM.DBI);
     if (dbi.size === 0) {
       throw new InputError("It is a compiler's PDB, with types only.", 'Use the PDB that the linker wrote.');
     }
     this.dbi = readDbi(dbi);
-    this.debugId = { kind: 'pdb70', guid, age: this.dbi.age || age, symbolPath: '' };
-    this.compilands = new CompilandList(this.dbi.compilands);
+    const { guid, signature } = this.info;
+    // Tools such as pdbstr raise the information stream's age, and Microsoft's reader too matches the DBI stream's.
+    const build = { age: this.dbi.age || this.info.age, symbolPath: '' };
+    this.debugId = guid === undefined ? { kind: 'pdb20', signature, ...build } : { kind: 'pdb70', guid, ...build };
+    this.compilands = new CompilandList(this.dbi.compilands, this.dbi.layout);
   }
 
   namedStream(name: string): ByteSource {

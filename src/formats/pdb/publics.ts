@@ -4,7 +4,7 @@ import { FormatError } from '../../base/errors';
 import { Reader } from '../../base/reader';
 import { holds, placeOf, readPlace, type Place, type PlaceRange } from './place';
 import { RecordTable } from './record-table';
-import { bodyOf, readSymbolAt, S } from './symbol-records';
+import { bodyOf, readName, readSymbolAt, S } from './symbol-records';
 
 export interface PublicRecord {
   readonly start: Place;
@@ -25,10 +25,18 @@ const HEADER_SIZE = 28;
 const CODE_OR_FUNCTION = 3;
 const MOST_ALIASES = 16;
 
+/** Each reads up to the name. Old records have a type index and no flags. */
+const PUBLIC_READERS = new Map<number, (body: Reader) => Omit<PublicRecord, 'name'>>([
+  [S.PUB32, (body) => ({ markedAsCode: (body.u32() & CODE_OR_FUNCTION) !== 0, start: readPlace(body) })],
+  [S.PUB32_ST, (body) => ({ markedAsCode: false, start: readPlace(body.skip(4)) })],
+  [S.PUB32_16T, (body) => ({ markedAsCode: false, start: readPlace(new Reader(body.bytes(8), WHAT)) })],
+]);
+
 /** The publics stream, whose address map lists the public records by rising address. */
 export class Publics {
+  /** The RVA that each jump of an incremental link leads to. */
+  readonly thunkTargets: RecordTable;
   private readonly addressMap: RecordTable;
-  private readonly thunkTargets: RecordTable;
   private readonly thunkSize: number;
   private readonly thunkTable: Place;
 
@@ -73,8 +81,9 @@ export class Publics {
 
   private read(entry: Reader): PublicRecord {
     const record = readSymbolAt(this.records, entry.u32());
-    if (record.kind !== S.PUB32) throw new FormatError(`${WHAT} points at another kind of record`);
+    const readHead = PUBLIC_READERS.get(record.kind);
+    if (!readHead) throw new FormatError(`${WHAT} points at another kind of record`);
     const body = bodyOf(record);
-    return { markedAsCode: (body.u32() & CODE_OR_FUNCTION) !== 0, start: readPlace(body), name: body.cString() };
+    return { ...readHead(body), name: readName(body, record) };
   }
 }

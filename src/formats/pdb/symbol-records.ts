@@ -1,9 +1,18 @@
 import { readExactly, type ByteSource } from '../../base/byte-source';
 import { FormatError } from '../../base/errors';
 import { Reader } from '../../base/reader';
+import { readPrefixedName, readTerminatedName } from './names';
 
-/** Kinds of CodeView symbol record, named as in `cvinfo.h` without the `S_`. */
+/** Kinds of CodeView symbol record, named as in `cvinfo.h` without the `S_`. `_ST` and `_16T` are those of old compilers. */
 export const S = {
+  PUB32_16T: 0x203,
+  LPROC32_16T: 0x204,
+  GPROC32_16T: 0x205,
+  THUNK32_ST: 0x206,
+  BLOCK32_ST: 0x207,
+  PUB32_ST: 0x1009,
+  LPROC32_ST: 0x100a,
+  GPROC32_ST: 0x100b,
   FRAMEPROC: 0x1012,
   THUNK32: 0x1102,
   BLOCK32: 0x1103,
@@ -13,6 +22,7 @@ export const S = {
   REGREL32: 0x1111,
   COMPILE2: 0x1116,
   SEPCODE: 0x1132,
+  SECTION: 0x1136,
   COMPILE3: 0x113c,
   LPROC32_ID: 0x1146,
   GPROC32_ID: 0x1147,
@@ -33,8 +43,15 @@ export const FIRST_SYMBOL = 4;
 
 const WHAT = 'a symbol record';
 const PREFIX_SIZE = 4;
+const FIRST_KIND_WITH_TERMINATED_NAME = 0x1100;
 /** Each of these starts with the offsets of its parent and of the record that closes it. */
 const SCOPES: ReadonlySet<number> = new Set([
+  S.LPROC32_16T,
+  S.GPROC32_16T,
+  S.THUNK32_ST,
+  S.BLOCK32_ST,
+  S.LPROC32_ST,
+  S.GPROC32_ST,
   S.THUNK32,
   S.BLOCK32,
   S.LPROC32,
@@ -48,6 +65,11 @@ const SCOPES: ReadonlySet<number> = new Set([
 
 export function bodyOf(record: SymbolRecord): Reader {
   return new Reader(record.body, WHAT);
+}
+
+/** Reads the name at which `body` stands, in the form that the kind of record has. */
+export function readName(body: Reader, { kind }: SymbolRecord): string {
+  return kind < FIRST_KIND_WITH_TERMINATED_NAME ? readPrefixedName(body) : readTerminatedName(body);
 }
 
 export function readSymbolAt(stream: ByteSource, offset: number): SymbolRecord {

@@ -3,7 +3,12 @@ import { FormatError } from '../../base/errors';
 import { Omap, type MovedBlock } from '../../formats/pdb/omap';
 import type { PdbFile } from '../../formats/pdb/pdb-file';
 import { offsetOf, placeOf, sectionOf, type Place, type PlaceRange } from '../../formats/pdb/place';
-import { readSectionHeaders, type SectionHeader } from '../../formats/pdb/section-headers';
+import {
+  guessSections,
+  readSectionHeaders,
+  readSectionRecords,
+  type SectionHeader,
+} from '../../formats/pdb/section-headers';
 
 export interface RvaRange {
   readonly rva: Rva;
@@ -17,6 +22,8 @@ const MOST_ADDED_BYTES = 64;
  * differs where a tool reordered it afterwards.
  */
 export class AddressMap {
+  /** The PDB does not say where its sections lie. */
+  readonly isGuessed: boolean;
   private readonly sections: readonly SectionHeader[];
   private readonly omap: { readonly toLinked: Omap; readonly toImage: Omap } | undefined;
 
@@ -25,7 +32,10 @@ export class AddressMap {
     if ((toLinked.size === 0) !== (toImage.size === 0)) throw new FormatError('one of the two OMAP tables is missing');
     this.omap = toLinked.size > 0 ? { toLinked: new Omap(toLinked), toImage: new Omap(toImage) } : undefined;
     const hasOriginal = this.omap && pdb.debugStream('originalSectionHeaders').size > 0;
-    this.sections = readSectionHeaders(pdb.debugStream(hasOriginal ? 'originalSectionHeaders' : 'sectionHeaders'));
+    const headers = readSectionHeaders(pdb.debugStream(hasOriginal ? 'originalSectionHeaders' : 'sectionHeaders'));
+    const recorded = headers.length > 0 ? headers : linkersSections(pdb);
+    this.isGuessed = recorded.length === 0;
+    this.sections = this.isGuessed ? guessSections(pdb.dbi.segmentMap) : recorded;
     if (this.sections.length === 0) throw new FormatError('the section headers are missing');
   }
 
@@ -74,6 +84,11 @@ export class AddressMap {
     }
     return ranges;
   }
+}
+
+function linkersSections(pdb: PdbFile): readonly SectionHeader[] {
+  const linker = pdb.compilands.named('* Linker *');
+  return linker ? readSectionRecords(pdb.symbolsOf(linker)) : [];
 }
 
 /** Reordering lengthens jumps and adds padding, and only the map towards the linked image knows of those bytes. */

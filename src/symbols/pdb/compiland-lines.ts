@@ -32,9 +32,10 @@ export class CompilandLines {
   });
   private readonly fileOf = memoize((id: number) => readFileRecord(this.checksums(), id, this.pdb.strings()));
   private readonly tables = lazy(() =>
-    [...readLineTables(this.subsections(), this.fileOf), ...readOldLineTables(this.pdb.oldLinesOf(this.info))].sort(
-      (a, b) => a.start - b.start,
-    ),
+    [
+      ...readLineTables(this.subsections(), this.fileOf),
+      ...readOldLineTables(this.pdb.oldLinesOf(this.info), this.pdb.info.readName),
+    ].sort((a, b) => a.start - b.start),
   );
 
   constructor(

@@ -3,6 +3,7 @@ import { FormatError } from '../../base/errors';
 import { LruCache } from '../../base/lru-cache';
 import type { CodeRecord } from '../../formats/pdb/code-records';
 import { findExport, findImport, isImported } from '../../formats/pdb/cross-scope';
+import { MACHINE_X86 } from '../../formats/pdb/dbi';
 import { functionNameOf } from '../../formats/pdb/function-ids';
 import type { PdbFile } from '../../formats/pdb/pdb-file';
 import type { Place } from '../../formats/pdb/place';
@@ -13,7 +14,6 @@ import type { Guard } from './guard';
 
 export const PUBLICS = "The PDB's public symbols";
 
-const MACHINE_X86 = 0x14c;
 const CACHED_NAMES = 4096;
 const CACHED_EXPORTERS = 16;
 const UNNAMED = '<unnamed function>';

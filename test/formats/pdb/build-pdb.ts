@@ -111,7 +111,7 @@ function publicStreams(publics, thunks) {
 }
 
 /**
- * A compiland is `{ symbols, subsections, oldLines, ranges }`, each range `[offset, size, flags]` in section 1.
+ * A compiland is `{ name, symbols, subsections, oldLines, ranges }`, each range `[offset, size, flags]` in section 1.
  * `debug` maps a slot of the optional debug header to its stream; `thunks` are the targets of jumps from offset 5 on.
  */
 export function buildPdb(spec) {
@@ -128,11 +128,11 @@ export function buildPdb(spec) {
   [streams[8], streams[9]] = publicStreams(publics, thunks);
 
   const files = subsection(0xf4, u32(nameOffset('a.cpp'), 0, nameOffset('b.h'), 0));
-  const list = compilands.map(({ symbols = [], subsections = [], oldLines = NONE }, index) => {
+  const list = compilands.map(({ name, symbols = [], subsections = [], oldLines = NONE }, index) => {
     const parts = [join(u32(4), laidOut(symbols, 4)), oldLines, join(files, subsections)];
     const sizes = u32(...parts.map((part) => part.length));
     return padded(
-      join(Buffer.alloc(34), u16(add(join(parts))), sizes, Buffer.alloc(16), text(`unit${index}.obj`), u8(0)),
+      join(Buffer.alloc(34), u16(add(join(parts))), sizes, Buffer.alloc(16), text(name ?? `unit${index}.obj`), u8(0)),
     );
   });
   const second = spec.contributionVersion === 2;

@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { bufferSource, sliceSource } from '../../../src/base/byte-source';
 import { InputError } from '../../../src/base/errors';
 import { openContainer } from '../../../src/formats/pdb/container';
 import { PdbFile } from '../../../src/formats/pdb/pdb-file';
+import { openPdbSymbols } from '../../../src/symbols/pdb/pdb-symbols';
 import { buildPdb, msf } from './build-pdb';
 
 const counting = (length) => Buffer.from(Array.from({ length }, (_, index) => index % 251));
@@ -25,6 +27,20 @@ describe('the container', () => {
     expect(openContainer(msf(streams)).stream(20_000).read(0, 9)).toEqual(counting(9));
   });
 
+  it.each([8192, 16384, 32768])(
+    "looks up an address in a linker's PDB moved beyond 4 GB in pages of %i bytes",
+    (pageSize) => {
+      const original = bufferSource(readFileSync(new URL('../../fixtures/programs/o0/app.pdb', import.meta.url)));
+      const container = openContainer(original);
+      const streams = Array.from({ length: 100 }, (_, index) => container.stream(index).read(0, original.size));
+      const moved = msf(streams, { pageSize, firstPage: 2 ** 32 / pageSize });
+      const [expected, found] = [original, moved].map((file) => openPdbSymbols(file, expect.fail));
+      const { rva, name } = [...expected.functions()].find((symbol) => symbol.name === 'touch');
+      expect([found.symbolAt(rva).name, found.lineAt(rva)]).toEqual([name, expected.lineAt(rva)]);
+      expect(moved.bytesRead).toBeLessThan(original.size / 2);
+    },
+  );
+
   it('gives a deleted or absent stream as empty', () => {
     const streams = openContainer(msf([undefined]));
     expect([0, 1, 0xffff].map((index) => streams.stream(index).size)).toEqual([0, 0, 0]);
@@ -33,7 +49,7 @@ describe('the container', () => {
   it.each([
     ['', /empty/],
     ['BSJB\x01\0\x01\0', /portable PDB/],
-    ['Microsoft C/C++ program database 2.00\r\n\x1aJG\0\0', /2\.00 container/],
+    ['Microsoft C/C++ program database 2.00\r\n\x1aJG\0\0', /cut short/],
     ['Microsoft C/C++ MSF', /cut short/],
     ['MSCF\0\0\0\0', /CAB/],
     ['<!doctype html>', /not a PDB/],
