@@ -39,7 +39,7 @@ function* formsOf(content: Buffer): Iterable<Buffer> {
   const text = marked.slice(marked.startsWith(UTF8_MARK) ? UTF8_MARK.length : 0);
   for (const lines of new Set([text, text.replace(/\r?\n/g, '\r\n'), text.replaceAll('\r\n', '\n')])) {
     const narrow = Buffer.from(lines, 'latin1');
-    yield narrow;
+    if (!narrow.equals(content)) yield narrow;
     yield Buffer.from(UTF8_MARK + lines, 'latin1');
     if (isWide) yield Buffer.from(`\ufeff${narrow.toString()}`, 'utf16le');
   }

@@ -35,6 +35,7 @@ const LOG = [
   ...['log', '--all', '--full-history', '--max-count=1000', '--format=%H', '--no-color'],
   ...['--raw', '-c', '--root', '--no-abbrev', '--no-renames', '--no-ext-diff', '--no-textconv'],
 ];
+const LIST_PRESENT = ['rev-list', '--objects', '--no-walk', '--missing=allow-any', '--ignore-missing', '--stdin'];
 const CHANGE = /^:[^\t]* ([\da-f]{40,64}) [A-Z]+\t/;
 const BATCH_HEADER = /^[\da-f]{40,64} \w+ (\d+)$/;
 
@@ -99,7 +100,14 @@ export class GitHistory {
       const object = CHANGE.exec(line)?.[1];
       if (object !== undefined && /[^0]/.test(object)) versions.set(object, commit);
     }
-    return [...versions];
+    return this.present(repository, [...versions]);
+  }
+
+  /** `cat-file` stops at the first object that a partial clone lacks. */
+  private async present(repository: string, versions: readonly Candidate[]): Promise<readonly Candidate[]> {
+    if (versions.length === 0) return [];
+    const listed = new Set((await this.run(repository, LIST_PRESENT, versions)).toString('latin1').split(/\s+/));
+    return versions.filter(([object]) => listed.has(object));
   }
 
   private async firstMatch(
@@ -108,7 +116,7 @@ export class GitHistory {
     { checksum }: SourceFile,
   ): Promise<Revision | undefined> {
     if (candidates.length === 0) return undefined;
-    let rest = await this.run(repository, ['cat-file', '--batch'], candidates.map(([name]) => `${name}\n`).join(''));
+    let rest = await this.run(repository, ['cat-file', '--batch'], candidates);
     for (const [, commit] of candidates) {
       const start = rest.indexOf('\n') + 1;
       if (start === 0) break;
@@ -120,11 +128,12 @@ export class GitHistory {
     return undefined;
   }
 
-  private async run(folder: string, args: readonly string[], input = ''): Promise<Buffer> {
+  private async run(folder: string, args: readonly string[], objects: readonly Candidate[] = []): Promise<Buffer> {
     const program = this.program();
     if (program === undefined) return Buffer.alloc(0);
     const isSlow = this.slowRepositories.has(folder);
     const milliseconds = isSlow ? HASTY_MILLISECONDS : PATIENT_MILLISECONDS;
+    const input = objects.map(([name]) => `${name}\n`).join('');
     const { bytes, timedOut } = await runGit(program, { folder, args, input, milliseconds });
     if (timedOut && !isSlow) {
       this.slowRepositories.add(folder);

@@ -6,7 +6,7 @@ import { isFile } from './disk';
 export interface GitCall {
   readonly folder: string;
   readonly args: readonly string[];
-  readonly input?: string;
+  readonly input: string;
   readonly milliseconds: number;
 }
 

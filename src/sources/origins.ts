@@ -1,6 +1,7 @@
 import { printable } from '../base/text';
 import { escapePath } from '../formats/pdb/source-link';
 import type { SourceFile, SourceOrigin, SourceRecords } from '../symbols/module-symbols';
+import { webUrl } from '../symbols/net/credentials';
 import { isWebUrl } from './trusted-hosts';
 
 /** A source file on a web server that the symbols name. */
@@ -46,7 +47,7 @@ export function originsOf(file: SourceFile, records: SourceRecords): Origins {
   for (const origin of [...records.originsOf(file.path), ...originsInPath(file.path)]) {
     const text = origin.kind === 'command' ? origin.command : origin.address;
     for (const [commit] of text.matchAll(COMMIT)) commits.add(commit);
-    const url = URL.canParse(text) ? new URL(text) : undefined;
+    const url = webUrl(text);
     if (origin.kind === 'command') {
       refusals.push(`The PDB gives a command to fetch the file, and such commands are never run: ${printable(text)}`);
     } else if (url && isWebUrl(url)) {

@@ -58,16 +58,11 @@ export class RemoteSources {
   private async request(url: URL, signal: AbortSignal): Promise<Buffer | Failure> {
     const folder = await mkdtemp(join(tmpdir(), 'dumpdbg-source-'));
     const path = join(folder, 'body');
-    let refusedHost: string | undefined;
-    const mayRedirectTo = (next: URL): boolean => {
-      refusedHost = this.hosts.allows(next) ? undefined : next.host;
-      return refusedHost === undefined;
-    };
+    const mayRedirectTo = (next: URL): boolean => this.hosts.allows(next);
     try {
       const request = { url, path, mostBytes: LARGEST_SOURCE_BYTES, signal, mayRedirectTo };
       const result = await this.options.downloader.download(request);
       if (result.outcome === 'saved') return await readFile(path);
-      if (refusedHost) return failure(`the server redirects to ${refusedHost}, which is not in \`trustedHosts\``);
       if (result.outcome === 'missing') return failure('the server does not have it, or shows it only after a login');
       return result.outcome === 'denied'
         ? { ...failure(result.why), deniedOrigin: result.origin }
