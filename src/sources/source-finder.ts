@@ -5,8 +5,6 @@ import { hasChecksum, soleContent, verdictOn } from './checksum';
 import { AnyCaseLookup, isFile, isOnDisk } from './disk';
 import { WorkspaceSearch } from './workspace-search';
 
-export { sourceNameOf } from './build-path';
-
 export interface SourceOptions {
   /** Build path prefixes to local ones. */
   readonly sourceFileMap: Readonly<Record<string, string>>;

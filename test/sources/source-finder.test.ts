@@ -3,7 +3,8 @@ import { existsSync, mkdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { SourceFinder, sourceNameOf } from '../../src/sources/source-finder';
+import { sourceNameOf } from '../../src/sources/build-path';
+import { SourceFinder } from '../../src/sources/source-finder';
 import { tempFolder } from '../support/temp';
 
 const checksumOf = (text: string, algorithm: 'md5' | 'sha1' | 'sha256' = 'md5') => ({
