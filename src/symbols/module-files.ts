@@ -1,19 +1,18 @@
-import { dirname } from 'node:path';
+import { basename } from 'node:path';
 import type { Rva } from '../base/address';
 import { NO_BYTES } from '../base/byte-source';
 import { orWarn, type Warn } from '../base/errors';
 import { lazy } from '../base/memo';
-import type { DebugId } from '../formats/debug-id';
-import { readDebugId } from '../formats/pe/debug-directory';
+import { printable } from '../base/text';
 import type { PeImage } from '../formats/pe/pe-image';
-import type { Memory, Module } from '../target/target';
+import type { Memory } from '../target/target';
 import { dumpedImageOf, hasAllOf, ifDumped } from './dumped-image';
 import { isCodeIn, openExportSymbols } from './export-symbols';
+import type { ModuleSearch } from './module-search';
 import type { FunctionTable, ModuleSymbols } from './module-symbols';
 import { firstRejection, statusOf, type Attempt, type Rejection } from './search/attempt';
-import type { Search } from './search/file-finder';
 import { warningsAbout, type Binary } from './search/openers';
-import { isWindowsModule } from './search/wanted-files';
+import type { WantedFile } from './search/place';
 
 /** What there is for one module. Each member searches when it is first read, and no further than it must. */
 export interface ModuleFiles {
@@ -25,30 +24,30 @@ export interface ModuleFiles {
   readonly functionTable: FunctionTable | undefined;
   /** From the section headers, else from the symbols; `undefined` where neither says. */
   isCode(rva: Rva): boolean | undefined;
-  /** Every path that was tried, those for the symbols first. */
+  /** The files that would serve, the best symbols first and the binary last. */
+  readonly wanted: readonly WantedFile[];
+  /** Every place that was tried, those for the symbols first. */
   readonly attempts: readonly Attempt[];
+  /** `forced`: the user chose symbols or a binary of another build. */
+  readonly state: 'loaded' | 'forced' | 'downloading' | 'exports' | 'none';
   /** A short phrase for a list of modules. */
   readonly status: string;
 }
 
-/** The searches of one module. */
-export interface ModuleSearch {
-  binary(): Search<Binary>;
-  symbols(id: DebugId | undefined, binaryFolder: () => string | undefined): Search<ModuleSymbols>;
-}
+/** Why a search that turned no file down came to nothing, the most telling cause first. */
+const SETBACKS: readonly (readonly [Attempt['outcome'], string])[] = [
+  ['filtered', 'left out by the module filter'],
+  ['cancelled', 'search cancelled'],
+  ['denied', 'a server denied access'],
+  ['unreachable', 'a server could not be reached'],
+  ['failed', 'a download failed'],
+];
 
 export class LazyModuleFiles implements ModuleFiles {
-  private readonly dumpedImage = lazy(() =>
-    isWindowsModule(this.module) ? dumpedImageOf(this.module, this.dumped) : undefined,
-  );
-
-  private readonly symbolSearch = lazy((): Search<ModuleSymbols> => {
-    const id = this.module.debugId ?? this.dumpedDebugId() ?? this.binary?.debugId;
-    return this.search.symbols(id, () => (this.binaryPath === undefined ? undefined : dirname(this.binaryPath)));
-  });
+  private readonly dumpedImage = lazy(() => dumpedImageOf(this.search.module, this.dumped));
 
   private readonly exportSymbols = lazy(() => {
-    const warn = warningsAbout(this.module.fileName, this.warn);
+    const warn = warningsAbout(this.search.module.fileName, this.warn);
     const open = (image: PeImage | undefined): ModuleSymbols | undefined =>
       image && openExportSymbols(image, this.table, warn);
     const dumped = this.dumpedImage();
@@ -70,22 +69,21 @@ export class LazyModuleFiles implements ModuleFiles {
   });
 
   private readonly tableOnDisk = lazy(
-    () => tableOf(this.binary?.image) ?? this.symbolSearch().found?.content.unwind.functionTable(),
+    () => tableOf(this.binary?.image) ?? this.search.symbols().found?.content.unwind.functionTable(),
   );
 
   constructor(
-    private readonly module: Module,
-    private readonly dumped: Memory,
     private readonly search: ModuleSearch,
+    private readonly dumped: Memory,
     private readonly warn: Warn,
   ) {}
 
   get symbols(): ModuleSymbols | undefined {
-    return this.symbolSearch().found?.content ?? this.exportSymbols();
+    return this.search.symbols().found?.content ?? this.exportSymbols();
   }
 
   get symbolPath(): string | undefined {
-    return this.symbolSearch().found?.path;
+    return this.search.symbols().found?.path;
   }
 
   get binaryPath(): string | undefined {
@@ -97,15 +95,31 @@ export class LazyModuleFiles implements ModuleFiles {
   }
 
   get attempts(): readonly Attempt[] {
-    return [...this.symbolSearch().attempts, ...this.search.binary().attempts];
+    return [...this.search.symbols().attempts, ...this.search.binary().attempts];
+  }
+
+  get wanted(): readonly WantedFile[] {
+    return [...this.search.symbols().wanted, ...this.search.binary().wanted];
+  }
+
+  get state(): ModuleFiles['state'] {
+    if (this.forcedPath !== undefined) return 'forced';
+    if (this.symbolPath !== undefined) return 'loaded';
+    if (this.search.slots.symbols.background === 'asked') return 'downloading';
+    return this.symbols ? 'exports' : 'none';
   }
 
   get status(): string {
-    const { found, attempts } = this.symbolSearch();
-    if (found) return 'Symbols loaded';
-    const rejection = firstRejection(attempts);
+    const { state, forcedPath } = this;
+    if (forcedPath !== undefined) return printable(`Forced: ${basename(forcedPath)} does not match this build`);
+    if (state === 'loaded') return 'Symbols loaded';
+    if (state === 'downloading') return 'Downloading symbols…';
+    const rejection = firstRejection(this.search.symbols().attempts);
     if (rejection) return statusOf(this.cause(rejection));
-    return this.symbols ? 'Exports only' : 'No symbols found';
+    const { attempts } = this;
+    const setback = SETBACKS.find(([outcome]) => attempts.some((attempt) => attempt.outcome === outcome));
+    const status = state === 'exports' ? 'Exports only' : 'No symbols found';
+    return setback ? `${status} (${setback[1]})` : status;
   }
 
   isCode(rva: Rva): boolean | undefined {
@@ -123,9 +137,9 @@ export class LazyModuleFiles implements ModuleFiles {
     return firstRejection(this.search.binary().attempts) ?? rejection;
   }
 
-  private dumpedDebugId(): DebugId | undefined {
-    const image = this.dumpedImage();
-    return image && ifDumped(() => readDebugId(image));
+  private get forcedPath(): string | undefined {
+    const { symbols, binary } = this.search.slots;
+    return [symbols.picked, binary.picked].find((file) => file?.mismatch !== undefined)?.path;
   }
 }
 

@@ -1,96 +1,165 @@
-import { orWarn, type Warn } from '../base/errors';
-import { lazy, memoize } from '../base/memo';
-import type { DebugId } from '../formats/debug-id';
-import { ConstantPeImage } from '../formats/pe/constant-image';
+import { resolve } from 'node:path';
+import { lazy } from '../base/memo';
 import type { ConstantImage, Memory, Module } from '../target/target';
-import { LazyModuleFiles, type ModuleFiles, type ModuleSearch } from './module-files';
-import type { ModuleSymbols } from './module-symbols';
-import { firstRejection, warningOf, type Attempt } from './search/attempt';
-import { FileFinder, type Search } from './search/file-finder';
-import { Folders } from './search/folders';
-import { candidatesAt } from './search/local-places';
-import { binaryOpener, symbolsOpener, type Binary } from './search/openers';
-import type { Place } from './search/place';
-import { placesOf, type SearchOptions } from './search/places';
-import { wantedBinary, wantedSymbols } from './search/wanted-files';
+import { dumpedDebugId } from './dumped-image';
+import { Fetcher, type LibraryEvent } from './fetch/fetcher';
+import type { Urgency } from './fetch/queue';
+import { LazyModuleFiles, type ModuleFiles } from './module-files';
+import { reachOf, type ModuleFilter } from './module-filter';
+import { ModuleSearch, type Goal, type SearchContext } from './module-search';
+import type { Downloader } from './net/downloader';
+import { pickFile, type Mismatch, type UseOutcome } from './picked-file';
+import { SearchPlan } from './search-plan';
+import { FileFinder } from './search/file-finder';
+import type { SearchOptions } from './search/places';
+import { searchPathWithoutSecrets } from './search/search-path';
 
-export type { ModuleFiles };
+export type { LibraryEvent, Mismatch, ModuleFiles, Urgency, UseOutcome };
 
-/** Finds the binaries and symbols of one dump's modules, each on first use, and owns the open files. */
+export type Need = 'symbols' | 'unwind data' | 'code';
+
+export interface LibraryOptions extends SearchOptions {
+  /** In WinDbg's syntax. */
+  readonly symbolSearchPath: string;
+  readonly moduleFilter?: ModuleFilter | undefined;
+  readonly downloader: Downloader;
+  readonly onEvent: (event: LibraryEvent) => void;
+}
+
+const GOALS: readonly Goal[] = ['binary', 'symbols'];
+
+/**
+ * Finds the binaries and symbols of one dump's modules, each on first use, and owns the open files.
+ * It answers from what is on this machine, and asks servers and shares only on `fetch`.
+ * `dumped` is always the dump's own memory, without the bytes of binaries.
+ */
 export class SymbolLibrary {
-  private readonly warn: Warn;
-  private readonly places: () => readonly Place[];
-  private readonly folders = new Folders();
-  private readonly finder = new FileFinder();
+  private readonly searches = new Map<Module, ModuleSearch>();
   private readonly files = new Map<Module, ModuleFiles>();
-  private readonly binaryOf = memoize((module: Module) => this.findBinary(module));
-  private readonly imageOf = memoize((module: Module) => {
-    const { found } = this.binaryOf(module);
-    return found && orWarn(this.warn, found.path, () => new ConstantPeImage(found.content.image, module.start));
-  });
+  private readonly fetcher: Fetcher;
+  private readonly context: SearchContext;
+  private plan: SearchPlan;
+  /** The modules whose remembered misses no longer count. */
+  private reloaded: Set<Module> | 'all' = new Set();
+  private closed = false;
 
-  constructor(options: SearchOptions) {
-    this.warn = options.warn;
-    this.places = lazy(() => placesOf(options, this.folders));
+  constructor(private readonly options: LibraryOptions) {
+    const shared = { warn: options.warn, plan: () => this.plan };
+    this.plan = this.planOf(options.symbolSearchPath);
+    this.fetcher = new Fetcher({
+      ...shared,
+      emit: (event) => this.emit(event),
+      missesFor: (module) => (this.reloaded === 'all' || this.reloaded.has(module) ? 'ask again' : 'believe'),
+    });
+    this.context = { ...shared, finder: new FileFinder(), onLead: (search, lead) => this.fetcher.follow(search, lead) };
+  }
+
+  /** Without secrets. */
+  get searchPath(): string {
+    return searchPathWithoutSecrets(this.plan.searchPath);
+  }
+
+  hasServer(url: string): boolean {
+    return this.plan.hasServer(url);
   }
 
   /** The target's `BinaryProvider`. */
   constantImageOf(module: Module): ConstantImage | undefined {
-    return this.imageOf(module);
+    return this.searchOf(module).constantImage();
   }
 
-  /** `dumped` holds the dump's own bytes, without those of binaries. */
+  /** The same object until a `changed` event for the module. */
   filesOf(module: Module, dumped: Memory): ModuleFiles {
-    const known = this.files.get(module);
-    if (known) return known;
-    const search: ModuleSearch = {
-      binary: () => this.binaryOf(module),
-      symbols: (id, binaryFolder) => this.findSymbols(module, id, binaryFolder),
-    };
-    const files = new LazyModuleFiles(module, dumped, search, this.warn);
+    const files =
+      this.files.get(module) ?? new LazyModuleFiles(this.searchIn(module, dumped), dumped, this.options.warn);
     this.files.set(module, files);
     return files;
   }
 
-  close(): void {
-    this.finder.close();
+  /** Queues a search of servers and shares, unless the need is met or they were asked already. */
+  fetch(module: Module, dumped: Memory, need: Need, urgency: Urgency): void {
+    if (this.closed || (need === 'unwind data' && this.filesOf(module, dumped).functionTable)) return;
+    this.fetcher.request(this.searchIn(module, dumped), need === 'symbols' ? 'symbols' : 'binary', urgency);
   }
 
-  private findBinary(module: Module): Search<Binary> {
-    const wanted = wantedBinary(module);
-    if (!wanted) return { found: undefined, attempts: [] };
-    const search = this.finder.find(wanted, this.places(), binaryOpener(module));
-    // This machine's system files are seldom those of the machine that crashed.
-    if (!search.found && !wanted.isSystem) this.warnOfRejection(search.attempts);
+  /** Unpacks the compressed files that searches on this machine ran into. Resolves to whether there were any. */
+  unpackLocal(): Promise<boolean> {
+    return this.fetcher.unpackLocal();
+  }
+
+  /** Resolves when nothing is queued or being fetched. */
+  settled(): Promise<void> {
+    return this.fetcher.settled();
+  }
+
+  /** What was cancelled is not fetched again until a reload or a change of the path. */
+  cancel(): void {
+    this.fetcher.cancel();
+  }
+
+  /** Searches afresh. Picked files stay, but reloading one module drops a file that was forced on it. */
+  reload(module?: Module): void {
+    if (module) this.searchOf(module).dropForced();
+    if (!module) this.reloaded = 'all';
+    else if (this.reloaded !== 'all') this.reloaded.add(module);
+    this.replan(this.plan.searchPath, (search) => (!module || search.module === module ? GOALS : []));
+  }
+
+  /** Keeps the files that were found, and the downloads that are under way. */
+  addSearchPath(path: string): void {
+    const joined = [this.plan.searchPath, path].filter((part) => part !== '').join(';');
+    this.replan(joined, ({ slots }) => GOALS.filter((goal) => slots[goal].local && !slots[goal].found));
+  }
+
+  setSearchPath(path: string): void {
+    this.fetcher.cancel();
+    this.replan(path, () => GOALS);
+  }
+
+  /** Takes a PDB, `.sym` or binary that the user picked. */
+  useFile(module: Module, dumped: Memory, path: string, mismatch: Mismatch): UseOutcome {
+    const result = pickFile(this.searchIn(module, dumped), resolve(path), mismatch, this.context);
+    if (result.outcome === 'used') this.emit({ kind: 'changed', module });
+    return result;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.fetcher.close();
+    this.context.finder.close();
+  }
+
+  private replan(searchPath: string, staleGoalsOf: (search: ModuleSearch) => readonly Goal[]): void {
+    this.plan = this.planOf(searchPath);
+    const changed = [...this.searches.values()].filter((search) => {
+      const goals = staleGoalsOf(search);
+      for (const goal of goals) search.forget(goal);
+      return goals.length > 0;
+    });
+    for (const { module } of changed) this.files.delete(module);
+    for (const { module } of changed) this.emit({ kind: 'changed', module });
+  }
+
+  private planOf(searchPath: string): SearchPlan {
+    return new SearchPlan(searchPath, this.options, (origin) => this.emit({ kind: 'denied', origin }));
+  }
+
+  private searchOf(module: Module): ModuleSearch {
+    const known = this.searches.get(module);
+    if (known) return known;
+    const search = new ModuleSearch(module, reachOf(this.options.moduleFilter, module.fileName), this.context);
+    this.searches.set(module, search);
     return search;
   }
 
-  private findSymbols(
-    module: Module,
-    id: DebugId | undefined,
-    binaryFolder: () => string | undefined,
-  ): Search<ModuleSymbols> {
-    const besideBinary: Place = ({ name }) => {
-      const folder = binaryFolder();
-      return folder === undefined ? [] : candidatesAt(this.folders, folder, name);
-    };
-    const attempts: Attempt[] = [];
-    for (const wanted of wantedSymbols(module, id)) {
-      const search = this.finder.find(wanted, [...this.places(), besideBinary], symbolsOpener(wanted, this.warn));
-      attempts.push(...search.attempts);
-      if (search.found) return { found: search.found, attempts };
-    }
-    if (id ?? this.lacksBinary(module)) this.warnOfRejection(attempts);
-    return { found: undefined, attempts };
+  private searchIn(module: Module, dumped: Memory): ModuleSearch {
+    const search = this.searchOf(module);
+    search.dumpedId ??= lazy(() => dumpedDebugId(module, dumped));
+    return search;
   }
 
-  /** A binary that was turned down has left its own warning, and one without an id was built without symbols. */
-  private lacksBinary(module: Module): boolean {
-    return this.binaryOf(module).attempts.every((attempt) => attempt.outcome === 'missing');
-  }
-
-  private warnOfRejection(attempts: readonly Attempt[]): void {
-    const rejection = firstRejection(attempts);
-    if (rejection) this.warn(warningOf(rejection));
+  private emit(event: LibraryEvent): void {
+    if (event.kind === 'changed') this.files.delete(event.module);
+    if (!this.closed) this.options.onEvent(event);
   }
 }

@@ -1,6 +1,9 @@
 import { basename, dirname } from 'node:path';
+import { InputError } from '../../base/errors';
 import { printable } from '../../base/text';
-import type { FileKind } from './place';
+import type { Download } from '../net/downloader';
+
+export type FileKind = 'pdb' | 'sym' | 'binary';
 
 /** Why a file was not used. `why` is a clause. */
 export type Refusal =
@@ -9,8 +12,17 @@ export type Refusal =
   /** `unverified`: nothing tells which build the module is. */
   | { readonly outcome: 'damaged' | 'unverified'; readonly why: string };
 
-/** One path that was tried for a module, and what was there. */
-export type Attempt = (Refusal | { readonly outcome: 'missing' | 'used' }) & {
+/** What was at a path or URL. */
+export type Finding =
+  | Refusal
+  | Exclude<Download, { outcome: 'saved' }>
+  /** `fetched`: it went into a cache. `packed`: it is an archive, to be unpacked into one. */
+  | { readonly outcome: 'used' | 'fetched' | 'packed' | 'remembered miss' | 'cancelled' | 'filtered' }
+  | { readonly outcome: 'pointer'; readonly target: string }
+  | { readonly outcome: 'skipped' | 'forced'; readonly why: string };
+
+/** One place that was tried for a module. A URL in `path` holds no secret. */
+export type Attempt = Finding & {
   readonly kind: FileKind;
   readonly path: string;
 };
@@ -24,7 +36,13 @@ const VERDICTS: Readonly<Record<Refusal['outcome'], string>> = {
 };
 
 export function firstRejection(attempts: readonly Attempt[]): Rejection | undefined {
-  return attempts.find((attempt) => 'why' in attempt);
+  return attempts.find((attempt): attempt is Rejection => attempt.outcome in VERDICTS);
+}
+
+/** Bad input as a refusal. Any other error is thrown on. */
+export function damageOf(error: unknown): { readonly outcome: 'damaged'; readonly why: string } {
+  if (!(error instanceof InputError)) throw error;
+  return { outcome: 'damaged', why: error.problem.replace(/\.$/, '') };
 }
 
 /** Such as "game.pdb is from another build". */

@@ -1,7 +1,11 @@
+import { statSync } from 'node:fs';
 import type { ByteSource } from '../../base/byte-source';
-import { InputError } from '../../base/errors';
 import { PagedFile } from '../../base/paged-file';
-import type { Attempt, Refusal } from './attempt';
+import { isArchiveKind } from '../../formats/archive/archive';
+import { sniff } from '../../formats/sniff';
+import { isStorable, type KeyedFile } from '../store/spellings';
+import { damageOf, type Attempt, type Finding, type Refusal } from './attempt';
+import { unlessRefused } from './folders';
 import type { Place, WantedFile } from './place';
 
 /** Reads no more of a file than tells its build. Throws an `InputError` if it is damaged. */
@@ -10,53 +14,107 @@ export type Opener<T> = (source: ByteSource, path: string) => { readonly content
 export interface Found<T> {
   readonly path: string;
   readonly content: T;
+  /** How a file that the user forced differs from the right one. */
+  readonly mismatch?: string;
+}
+
+/** Work that a search ran into and could not do at once. */
+export interface Lead {
+  /** `spread`: the file was used, and the caches before it lack a copy. */
+  readonly work: 'unpack' | 'copy from share' | 'spread';
+  readonly wanted: KeyedFile;
+  readonly path: string;
+  readonly caches: readonly string[];
 }
 
 export interface Search<T> {
   readonly found: Found<T> | undefined;
   readonly attempts: readonly Attempt[];
+  /** The files that would serve, the best first. */
+  readonly wanted: readonly WantedFile[];
+  readonly leads: readonly Lead[];
 }
 
 /** Tries candidates until one is of the right build, and owns the files that were. */
 export class FileFinder {
-  private readonly files: PagedFile[] = [];
+  /** By path and version, so that searching again opens only what has changed. */
+  private readonly files = new Map<string, PagedFile>();
   private closed = false;
 
-  find<T>(wanted: WantedFile, places: readonly Place[], open: Opener<T>): Search<T> {
+  find<T>(
+    wantedFiles: readonly WantedFile[],
+    places: readonly Place[],
+    openerOf: (wanted: WantedFile) => Opener<T>,
+  ): Search<T> {
     const attempts: Attempt[] = [];
-    const tried = new Set<string>();
-    for (const place of this.closed ? [] : places) {
-      for (const { path, state } of place(wanted)) {
-        if (tried.has(path)) continue;
-        tried.add(path);
-        const result = state === 'missing' ? { outcome: state } : this.tryFile(path, open);
-        if ('content' in result) {
-          attempts.push({ kind: wanted.kind, path, outcome: 'used' });
-          return { found: { path, content: result.content }, attempts };
+    const leads: Lead[] = [];
+    const search = { attempts, leads, wanted: wantedFiles };
+    for (const wanted of this.closed ? [] : wantedFiles) {
+      for (const { path, state, caches = [] } of candidatesOf(wanted, places)) {
+        const note = (finding: Finding): unknown => attempts.push({ kind: wanted.kind, path, ...finding });
+        const lead = (work: Lead['work']): unknown => isStorable(wanted) && leads.push({ work, wanted, path, caches });
+        if (state === 'on a share') lead('copy from share');
+        else if (state === 'missing') note({ outcome: state });
+        else if (typeof state !== 'string') note(state);
+        else {
+          const result = this.open(path, openerOf(wanted));
+          if ('content' in result) {
+            note({ outcome: 'used' });
+            if (caches.length > 0) lead('spread');
+            return { ...search, found: { path, content: result.content } };
+          }
+          if (state === 'renamed') continue;
+          const isPacked = result.outcome === 'damaged' && isStorable(wanted) && this.isArchive(path);
+          note(isPacked ? { outcome: 'packed' } : result);
+          if (isPacked) lead('unpack');
         }
-        if (state !== 'renamed') attempts.push({ kind: wanted.kind, path, ...result });
       }
     }
-    return { found: undefined, attempts };
+    return { ...search, found: undefined };
+  }
+
+  open<T>(path: string, open: Opener<T>): { readonly content: T } | Refusal {
+    const stats = unlessRefused(() => statSync(path));
+    const id = [path, stats?.ino, stats?.size, stats?.mtimeMs].join('\0');
+    let file = this.files.get(id);
+    try {
+      file ??= PagedFile.open(path);
+      const result = open(file, path);
+      if ('content' in result && !this.closed) this.files.set(id, file);
+      return result;
+    } catch (error) {
+      return damageOf(error);
+    } finally {
+      if (!this.files.has(id)) file?.close();
+    }
   }
 
   close(): void {
     this.closed = true;
-    for (const file of this.files.splice(0)) file.close();
+    for (const file of this.files.values()) file.close();
+    this.files.clear();
   }
 
-  private tryFile<T>(path: string, open: Opener<T>): { readonly content: T } | Refusal {
+  private isArchive(path: string): boolean {
     let file: PagedFile | undefined;
     try {
       file = PagedFile.open(path);
-      const result = open(file, path);
-      if ('content' in result) this.files.push(file);
-      return result;
+      return isArchiveKind(sniff(file));
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      return { outcome: 'damaged', why: error.problem.replace(/\.$/, '') };
+      damageOf(error);
+      return false;
     } finally {
-      if (file !== this.files.at(-1)) file?.close();
+      file?.close();
+    }
+  }
+}
+
+function* candidatesOf(wanted: WantedFile, places: readonly Place[]): ReturnType<Place> {
+  const tried = new Set<string>();
+  for (const place of places) {
+    for (const candidate of place(wanted)) {
+      if (!tried.has(candidate.path)) yield candidate;
+      tried.add(candidate.path);
     }
   }
 }

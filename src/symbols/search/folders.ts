@@ -53,7 +53,7 @@ export function kindOfEntry(folder: string, entry: Dirent): EntryKind | undefine
   return entry.isFile() ? 'file' : entry.isDirectory() ? 'folder' : kindOfPath(join(folder, entry.name));
 }
 
-function unlessRefused<T>(call: () => T): T | undefined {
+export function unlessRefused<T>(call: () => T): T | undefined {
   try {
     return call();
   } catch (error) {

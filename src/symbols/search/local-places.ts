@@ -1,21 +1,51 @@
-import { basename, extname, join, win32 } from 'node:path';
-import type { Folders } from './folders';
+import { readFileSync, statSync } from 'node:fs';
+import { basename, dirname, extname, join, win32 } from 'node:path';
+import { decodeNarrow } from '../../base/reader';
+import { compressedName, POINTER_NAME, storePath, TWO_TIER_MARKER, type StoreLayout } from '../store/layout';
+import { LONGEST_POINTER_BYTES, readPointer, type PointerRule } from '../store/pointer';
+import { kindOfPath, unlessRefused, type Folders } from './folders';
 import { foldName, type Candidate, type Place } from './place';
+import { isShare } from './search-path';
 
 /** A folder that holds files directly, or as a store in Microsoft's or Breakpad's layout. */
-export function folderPlace(folders: Folders, folder: string): Place {
+export function folderPlace(folders: Folders, folder: string, mayPointTo: PointerRule): Place {
+  function* plainOrPacked(parts: readonly string[], name: string): Iterable<Candidate> {
+    yield* candidatesAt(folders, folder, ...parts, name);
+    for (const path of folders.files(folder, ...parts, compressedName(name))) yield { path, state: 'present' };
+  }
+
   return function* ({ name, storeFolders, key }) {
-    yield* candidatesAt(folders, folder, name);
+    yield* plainOrPacked([], name);
     if (key === undefined) return;
-    for (const storeFolder of storeFolders) yield* candidatesAt(folders, folder, storeFolder, key, name);
+    // A store that was given its second tier late keeps its older files in the first.
+    const layouts: StoreLayout[] = folders.files(folder, TWO_TIER_MARKER).length > 0 ? ['two-tier', 'flat'] : ['flat'];
+    for (const layout of layouts) {
+      for (const storeFolder of storeFolders) {
+        const parts = storePath(layout, storeFolder, key).slice(0, -1);
+        yield* plainOrPacked(parts, name);
+        for (const path of folders.files(folder, ...parts, POINTER_NAME)) yield* pointedBy(path, mayPointTo);
+      }
+    }
   };
+}
+
+function pointedBy(path: string, mayPointTo: PointerRule): Candidate[] {
+  const text = unlessRefused(() => (statSync(path).size <= LONGEST_POINTER_BYTES ? readFileSync(path) : undefined));
+  const pointer = readPointer(text ? decodeNarrow(text) : '', dirname(path), mayPointTo);
+  if (!('target' in pointer)) return [{ path, state: pointer }];
+  const { target } = pointer;
+  const state = isShare(target) ? 'on a share' : kindOfPath(target) === 'file' ? 'present' : 'missing';
+  return [
+    { path, state: { outcome: 'pointer', target } },
+    { path: target, state },
+  ];
 }
 
 /** A file that the user named. It is tried for every module, since it may have been renamed. */
 export function filePlace(path: string): Place {
   const fileName = foldName(basename(path));
   return ({ name, otherName }) => {
-    if (foldName(name) === fileName) return [{ path, state: 'present' }];
+    if ([name, compressedName(name)].map(foldName).includes(fileName)) return [{ path, state: 'present' }];
     if (otherName === 'ruled out' || extname(foldName(name)) !== extname(fileName)) return [];
     return [{ path, state: otherName === 'expected' ? 'present' : 'renamed' }];
   };

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { hex } from '../../base/address';
+import type { ByteSource } from '../../base/byte-source';
 import { FormatError, type Warn } from '../../base/errors';
 import { debugKey, type DebugId } from '../../formats/debug-id';
 import { binaryKey, readDebugId } from '../../formats/pe/debug-directory';
@@ -10,42 +11,60 @@ import { openPdbSymbols } from '../pdb/pdb-symbols';
 import { SymSymbols } from '../sym-symbols';
 import type { Refusal } from './attempt';
 import type { Opener } from './file-finder';
-import type { WantedFile } from './place';
+import type { FileKind, WantedFile } from './place';
 
 export interface Binary {
   readonly image: PeImage;
   readonly debugId: DebugId | undefined;
 }
 
-export function binaryOpener(module: Module): Opener<Binary> {
-  return (source) => {
-    const image = peFromFile(source);
-    const mismatch = compareBinaries(image, module);
-    if (mismatch) return mismatch;
-    if (
-      image.sections.some((section) => section.fileSize > 0 && section.fileOffset + storedSize(section) > source.size)
-    ) {
-      throw new FormatError('it is cut short');
-    }
-    const debugId = readDebugId(image, source);
-    const otherId = debugId && module.debugId && compareKeys(debugKey(debugId), debugKey(module.debugId));
-    return otherId ?? { content: { image, debugId } };
-  };
+export interface Contents {
+  readonly binary: Binary;
+  readonly symbols: ModuleSymbols;
 }
 
-export function symbolsOpener(wanted: WantedFile, warn: Warn): Opener<ModuleSymbols> {
-  const { key } = wanted;
-  if (key === undefined) {
-    return () => ({ outcome: 'unverified', why: 'the dump does not say which build of it is needed' });
+/** A sound file, and how it differs from the one that the dump needs. */
+export interface Checked<T> {
+  readonly content: T;
+  readonly mismatch: Refusal | undefined;
+}
+
+const UNVERIFIED: Refusal = { outcome: 'unverified', why: 'the dump does not say which build of it is needed' };
+
+export function binaryOpener(module: Module): Opener<Binary> {
+  return (source) => compareBinaries(peFromFile(source), module) ?? ifMatching(readBinary(source, module));
+}
+
+export function symbolsOpener({ kind, key }: WantedFile, warn: Warn): Opener<ModuleSymbols> {
+  if (key === undefined) return () => UNVERIFIED;
+  return (source, path) => ifMatching(readSymbols(source, kind, key, warningsAbout(path, warn)));
+}
+
+export function readBinary(source: ByteSource, module: Module): Checked<Binary> {
+  const image = peFromFile(source);
+  if (
+    image.sections.some((section) => section.fileSize > 0 && section.fileOffset + storedSize(section) > source.size)
+  ) {
+    throw new FormatError('it is cut short');
   }
-  return (source, path) => {
-    if (wanted.kind === 'sym') {
-      const content = new SymSymbols(source, warningsAbout(path, warn));
-      return compareKeys(content.key, key) ?? { content };
-    }
-    const content = openPdbSymbols(source, warningsAbout(path, warn));
-    return compareKeys(debugKey(content.debugId), key) ?? { content };
-  };
+  const debugId = readDebugId(image, source);
+  const otherId = debugId && module.debugId && compareKeys(debugKey(debugId), debugKey(module.debugId));
+  return { content: { image, debugId }, mismatch: compareBinaries(image, module) ?? otherId };
+}
+
+export function readSymbols(
+  source: ByteSource,
+  kind: FileKind,
+  needed: string | undefined,
+  warn: Warn,
+): Checked<ModuleSymbols> {
+  const content = kind === 'sym' ? new SymSymbols(source, warn) : openPdbSymbols(source, warn);
+  const key = content.kind === 'sym' ? content.key : debugKey(content.debugId);
+  return { content, mismatch: needed === undefined ? UNVERIFIED : compareKeys(key, needed) };
+}
+
+function ifMatching<T>({ content, mismatch }: Checked<T>): { readonly content: T } | Refusal {
+  return mismatch ?? { content };
 }
 
 /** Names the file in each warning, and gives each once. */

@@ -1,4 +1,6 @@
-export type FileKind = 'pdb' | 'sym' | 'binary';
+import type { FileKind, Finding } from './attempt';
+
+export type { FileKind };
 
 /** A file of one build. Its names are single parts of a path. */
 export interface WantedFile {
@@ -22,7 +24,9 @@ export interface WantedFile {
 export interface Candidate {
   readonly path: string;
   /** A `renamed` file has another name than the wanted one, so it is no news if it is something else. */
-  readonly state: 'missing' | 'present' | 'renamed';
+  readonly state: 'missing' | 'present' | 'renamed' | 'on a share' | Finding;
+  /** The stores that get a copy of the file. */
+  readonly caches?: readonly string[];
 }
 
 /** Somewhere that files may be. Candidates are taken one by one until one is of the right build. */

@@ -1,23 +1,39 @@
 import { dirname, resolve } from 'node:path';
 import type { Warn } from '../../base/errors';
-import { kindOfPath, type Folders } from './folders';
-import { filePlace, folderPlace, recordedPlace } from './local-places';
+import { insideAnyOf, isOnDisk, type PointerRule } from '../store/pointer';
+import { Folders, kindOfPath } from './folders';
+import { candidatesAt, filePlace, folderPlace, recordedPlace } from './local-places';
 import type { Place } from './place';
-import { parseSearchPath, type SearchPathEntry } from './search-path';
+import { isShare, type SearchPathEntry } from './search-path';
 import { workspacePlace } from './workspace-place';
 
 export interface SearchOptions {
   readonly dumpFolder: string;
   readonly program: string | undefined;
-  /** In WinDbg's syntax. */
-  readonly symbolSearchPath: string;
   readonly workspaceFolders: readonly string[];
+  /** The store for downloads where the symbol path names none. */
+  readonly cachePath?: string | undefined;
   readonly warn: Warn;
 }
 
-/** Every place to search, in order. */
-export function placesOf(options: SearchOptions, folders: Folders): Place[] {
-  const inFolder = (path: string): Place => folderPlace(folders, resolve(path));
+/** The places on this machine, each list in the order of the search. */
+export interface Places {
+  readonly everywhere: readonly Place[];
+  /** Beside the dump and the program. */
+  readonly nearby: readonly Place[];
+  beside(file: () => string | undefined): Place;
+}
+
+/** A pointer that others wrote is followed only into the folders and shares of the symbol path. */
+export function namedBy(entries: readonly SearchPathEntry[]): PointerRule {
+  const named = entries.filter(({ kind }) => kind !== 'server');
+  return insideAnyOf(named.map(({ kind, location }) => (kind === 'share' ? location : resolve(location))));
+}
+
+export function placesOf(options: SearchOptions, entries: readonly SearchPathEntry[], defaultStore: string): Places {
+  const folders = new Folders();
+  const isNamed = namedBy(entries);
+  const inFolder = (path: string): Place => folderPlace(folders, resolve(path), isNamed);
 
   function placesOfProgram(program: string): Place[] {
     const kind = kindOfPath(program);
@@ -27,31 +43,30 @@ export function placesOf(options: SearchOptions, folders: Folders): Place[] {
     return [inFolder(dirname(program))];
   }
 
-  function placesOfEntry(entry: SearchPathEntry): Place[] {
-    if (entry.kind === 'server') {
-      options.warn(
-        `The symbol server ${withoutSecrets(entry.url)} was left out: only folders are searched. ` +
-          'Download the symbols, and add their folder to `symbolSearchPath`.',
-      );
-      return [];
-    }
-    const kind = kindOfPath(entry.path);
-    if (kind === undefined && entry.kind === 'path') {
-      options.warn(`${entry.path} does not exist. Check \`symbolSearchPath\`.`);
-    }
-    return [kind === 'file' ? filePlace(resolve(entry.path)) : inFolder(entry.path)];
+  function placesOfEntry({ kind, location, caches }: SearchPathEntry): Place[] {
+    if (kind === 'server' || kind === 'share') return caches.every(isShare) ? [inFolder(defaultStore)] : [];
+    const found = kindOfPath(location);
+    if (found === undefined && kind === 'path') options.warn(`${location} does not exist. Check \`symbolSearchPath\`.`);
+    const place =
+      found === 'file'
+        ? filePlace(resolve(location))
+        : folderPlace(folders, resolve(location), (target) => isOnDisk(target) || isNamed(target));
+    return [(wanted) => Array.from(place(wanted), (candidate) => ({ ...candidate, caches }))];
   }
 
-  return [
-    inFolder(options.dumpFolder),
-    ...(options.program ? placesOfProgram(options.program) : []),
-    ...parseSearchPath(options.symbolSearchPath).flatMap(placesOfEntry),
-    workspacePlace(options.workspaceFolders),
-    ...(process.platform === 'win32' ? [recordedPlace(folders)] : []),
-  ];
-}
-
-/** A password or token may stand before the host, in the path or in the query. */
-function withoutSecrets(url: string): string {
-  return url.replace(/^([^/]*\/\/)(?:.*@)?([^/?#]*).*$/s, '$1$2');
+  const nearby = [inFolder(options.dumpFolder), ...(options.program ? placesOfProgram(options.program) : [])];
+  return {
+    nearby,
+    everywhere: [
+      ...nearby,
+      ...entries.flatMap(placesOfEntry),
+      ...(options.cachePath ? [inFolder(defaultStore)] : []),
+      workspacePlace(options.workspaceFolders),
+      ...(process.platform === 'win32' ? [recordedPlace(folders)] : []),
+    ],
+    beside: (file) => (wanted) => {
+      const path = file();
+      return path === undefined ? [] : candidatesAt(folders, dirname(path), wanted.name);
+    },
+  };
 }

@@ -1,29 +1,57 @@
-export type SearchPathEntry =
-  /** A folder or a file. */
-  | { readonly kind: 'path'; readonly path: string }
-  /** A folder of a `srv*` or `cache*` entry, which need not exist yet. */
-  | { readonly kind: 'store'; readonly path: string }
-  | { readonly kind: 'server'; readonly url: string };
+import { homedir } from 'node:os';
+import { withoutSecrets } from '../net/credentials';
 
-const STORE_PREFIX = /^(?:srv|cache|symsrv\*[^*]*)\*/i;
+export interface SearchPathEntry {
+  /** A `path` is a folder or a file. A `store` is a folder of `srv*` or `cache*`, and need not exist yet. */
+  readonly kind: 'path' | 'store' | 'share' | 'server';
+  readonly location: string;
+  /** The stores that get a copy of what is found here. */
+  readonly caches: readonly string[];
+}
+
+const CHAIN_PREFIX = /^(?:srv|symsrv\*[^*]*)\*/i;
+const CACHE_PREFIX = /^cache\*/i;
 const URL_PREFIX = /^[a-z][a-z\d+.-]+:\/\//i;
 
 /** Splits a symbol path in WinDbg's syntax into its places, in the order in which they are searched. */
-export function parseSearchPath(searchPath: string): SearchPathEntry[] {
-  return partsOf(searchPath, ';').flatMap((entry) => {
-    const prefix = STORE_PREFIX.exec(entry)?.[0];
-    if (prefix === undefined) return entryOf(entry, 'path');
-    return partsOf(entry.slice(prefix.length), '*').map((store) => entryOf(store, 'store'));
-  });
+export function parseSearchPath(searchPath: string, defaultStore: string): SearchPathEntry[] {
+  const entries: SearchPathEntry[] = [];
+  let caches: readonly string[] = [];
+
+  /** Each store of a chain is filled from those to its right. Returns them all. */
+  function addChain(text: string): readonly string[] {
+    let downstream = caches;
+    for (const part of text.split('*').map(cleaned)) {
+      const entry = entryOf(part === '' ? defaultStore : part, 'store', downstream);
+      entries.push(entry);
+      if (entry.kind !== 'server') downstream = [...new Set([...downstream, entry.location])];
+    }
+    return downstream;
+  }
+
+  for (const element of searchPath.split(';').map(cleaned)) {
+    if (CACHE_PREFIX.test(element)) caches = addChain(element.replace(CACHE_PREFIX, ''));
+    else if (CHAIN_PREFIX.test(element)) addChain(element.replace(CHAIN_PREFIX, ''));
+    else if (element !== '') entries.push(entryOf(element, 'path', caches));
+  }
+  return entries;
 }
 
-function partsOf(text: string, separator: string): string[] {
-  return text
-    .split(separator)
-    .map((part) => part.trim().replace(/^"([^"]*)"$/, '$1'))
-    .filter((part) => part !== '');
+export function searchPathWithoutSecrets(searchPath: string): string {
+  return searchPath.replace(/[a-z][a-z\d+.-]+:\/\/[^;*"]*/gi, (url) => withoutSecrets(url));
 }
 
-function entryOf(text: string, kind: 'path' | 'store'): SearchPathEntry {
-  return URL_PREFIX.test(text) ? { kind: 'server', url: text } : { kind, path: text };
+/** Any path that starts with two slashes, but for the long form of one on a drive letter. */
+export function isShare(path: string): boolean {
+  return /^[\\/]{2}(?![?.][\\/][a-z]:)/i.test(path);
+}
+
+function cleaned(part: string): string {
+  return part.trim().replace(/^"([^"]*)"$/, '$1');
+}
+
+function entryOf(text: string, kind: 'path' | 'store', downstream: readonly string[]): SearchPathEntry {
+  const location = text.replace(/^~(?=[\\/])/, homedir);
+  const caches = downstream.filter((cache) => cache !== location);
+  return { kind: URL_PREFIX.test(location) ? 'server' : isShare(location) ? 'share' : kind, location, caches };
 }
