@@ -45,6 +45,15 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
   readonly onDidChangeState = this.stateChanged.event;
   readonly onDidChangeModules = this.modulesChanged.event;
 
+  get all(): vscode.DebugSession[] {
+    return [...this.running.keys()];
+  }
+
+  /** The session of ours that has the focus, or else the newest. */
+  get active(): vscode.DebugSession | undefined {
+    return this.all.find(({ id }) => id === vscode.debug.activeDebugSession?.id) ?? this.all.at(-1);
+  }
+
   stateOf(dump: vscode.Uri): DumpState {
     if (!vscode.workspace.isTrusted) return { kind: 'restricted' };
     return this.states.get(dump.toString()) ?? { kind: 'closed' };
@@ -67,6 +76,17 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
       // A notification would turn `[…](command:…)` in a file's name into a link; a dialog does not.
       void vscode.window.showErrorMessage(state.message, { modal: true });
     }
+  }
+
+  /** Ends the session and starts it anew. A `restart` request would keep the adapter, and so its old environment. */
+  async relaunch(session: vscode.DebugSession): Promise<void> {
+    const dump = this.running.get(session);
+    if (dump === undefined) return;
+    this.ended(session);
+    await vscode.debug.stopDebugging(session);
+    // The dump's path must not pass through the expansion of variables again.
+    const unnamed = { dumpPath: undefined, coreFile: undefined };
+    await this.open(dump, { ...session.configuration, ...configurationFor(dump), ...unnamed });
   }
 
   createDebugAdapterTracker(session: vscode.DebugSession): vscode.DebugAdapterTracker | undefined {

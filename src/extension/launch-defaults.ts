@@ -1,7 +1,16 @@
 import { isRecord } from '../dap/launch-attributes';
-import { SETTINGS, type SettingName } from './manifest/settings';
+import { parseSetting, type SettingName } from './manifest/settings';
 
 export type Attributes = Readonly<Record<string, unknown>>;
+
+function withoutGaps(attributes: Attributes): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(attributes).filter(([, value]) => value !== undefined));
+}
+
+function joined(own: unknown, more: readonly string[]): unknown[] | undefined {
+  const list: unknown = own ?? [];
+  return more.length > 0 && Array.isArray(list) ? [...new Set<unknown>(list.concat(more))] : undefined;
+}
 
 /**
  * The attributes that put the user's settings after a configuration's own.
@@ -14,14 +23,24 @@ export function settingsAttributes(
 ): Attributes {
   // VS Code fails the whole launch on a variable that has no value.
   const isUsable = (path: string): boolean => path !== '' && (folder !== undefined || !path.includes('${workspace'));
-  const paths = SETTINGS.symbolSearchPath.type.parse(setting('symbolSearchPath'))?.split(';').filter(isUsable) ?? [];
-  const mappings = SETTINGS.sourceFileMap.type.parse(setting('sourceFileMap'))?.filter(([, to]) => isUsable(to)) ?? [];
+  const paths = parseSetting('symbolSearchPath', setting)?.split(';').filter(isUsable) ?? [];
+  const mappings = parseSetting('sourceFileMap', setting)?.filter(([, to]) => isUsable(to)) ?? [];
+  const cachePath = parseSetting('cachePath', setting) ?? '';
 
-  const added: Record<string, unknown> = {};
+  const added = withoutGaps({
+    requireExactSource: own.requireExactSource ?? parseSetting('requireExactSource', setting),
+    trustedHosts: joined(own.trustedHosts, parseSetting('trustedHosts', setting) ?? []),
+  });
   const options = own.symbolOptions ?? {};
-  if (paths.length > 0 && isRecord(options)) {
-    const ownPaths = options.searchPaths ?? [];
-    if (Array.isArray(ownPaths)) added.symbolOptions = { ...options, searchPaths: ownPaths.concat(paths) };
+  if (isRecord(options)) {
+    const usesMicrosoft = parseSetting('searchMicrosoftSymbolServer', setting) === 'always' ? true : undefined;
+    const symbolOptions = withoutGaps({
+      searchPaths: joined(options.searchPaths, paths),
+      searchMicrosoftSymbolServer: options.searchMicrosoftSymbolServer ?? usesMicrosoft,
+      cachePath: options.cachePath ?? (isUsable(cachePath) ? cachePath : undefined),
+      moduleFilter: options.moduleFilter ?? parseSetting('moduleFilter', setting),
+    });
+    if (Object.keys(symbolOptions).length > 0) added.symbolOptions = { ...options, ...symbolOptions };
   }
   const ownMap = own.sourceFileMap ?? {};
   if (mappings.length > 0 && isRecord(ownMap)) {

@@ -11,9 +11,6 @@ type Row = ModuleRow | DetailRow;
 /** Module events come in bursts, one for each module. */
 const REFRESH_DELAY_MS = 50;
 
-const WITH_SYMBOLS = new vscode.ThemeIcon('pass-filled', new vscode.ThemeColor('testing.iconPassed'));
-const WITHOUT_SYMBOLS = new vscode.ThemeIcon('circle-large-outline', new vscode.ThemeColor('disabledForeground'));
-
 export class ModulesView implements vscode.TreeDataProvider<Row>, vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<undefined>();
   readonly onDidChangeTreeData = this.changed.event;
@@ -55,10 +52,10 @@ export class ModulesView implements vscode.TreeDataProvider<Row>, vscode.Disposa
       return Object.assign(new vscode.TreeItem(row.label), { description: row.value, tooltip: row.value });
     }
     const item = new vscode.TreeItem(row.name, vscode.TreeItemCollapsibleState.Collapsed);
-    item.id = row.id;
+    item.id = String(row.id);
     item.description = row.summary;
     item.tooltip = textOf(row);
-    item.iconPath = row.hasSymbols ? WITH_SYMBOLS : WITHOUT_SYMBOLS;
+    item.iconPath = new vscode.ThemeIcon(row.look.icon, new vscode.ThemeColor(row.look.color));
     if (row.baseAddress !== undefined) item.contextValue = MODULE_ITEM;
     return item;
   }

@@ -1,9 +1,10 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import type { CustomRequests, ModuleInfo } from '../dap/custom-protocol';
 
-interface Requests {
-  evaluate: [DebugProtocol.EvaluateArguments, DebugProtocol.EvaluateResponse];
-  modules: [DebugProtocol.ModulesArguments, DebugProtocol.ModulesResponse];
-  readMemory: [DebugProtocol.ReadMemoryArguments, DebugProtocol.ReadMemoryResponse];
+interface Requests extends CustomRequests {
+  evaluate: [DebugProtocol.EvaluateArguments, DebugProtocol.EvaluateResponse['body']];
+  modules: [DebugProtocol.ModulesArguments, { modules: ModuleInfo[] }];
+  readMemory: [DebugProtocol.ReadMemoryArguments, DebugProtocol.ReadMemoryResponse['body']];
 }
 
 /** The part of `vscode.DebugSession` that the views read through. */
@@ -15,6 +16,6 @@ export async function request<C extends keyof Requests>(
   adapter: Adapter,
   command: C,
   args: Requests[C][0],
-): Promise<Requests[C][1]['body']> {
-  return (await adapter.customRequest(command, args)) as Requests[C][1]['body'];
+): Promise<Requests[C][1]> {
+  return (await adapter.customRequest(command, args)) as Requests[C][1];
 }

@@ -1,13 +1,29 @@
-import { ARCHIVE_EXTENSIONS, DEBUG_TYPE, DUMP_EXTENSIONS, IN_DUMP_SESSION, MODULES_VIEW, SECTION } from './ids';
+import {
+  ARCHIVE_EXTENSIONS,
+  DEBUG_TYPE,
+  DISASSEMBLY_LANGUAGE,
+  DUMP_EXTENSIONS,
+  IN_DUMP_SESSION,
+  MODULES_VIEW,
+  SECTION,
+} from './ids';
 
-type Menu = 'explorer/context' | 'debug/variables/context' | 'view/item/context';
+type Menu =
+  | 'explorer/context'
+  | 'debug/variables/context'
+  | 'debug/callstack/context'
+  | 'editor/title'
+  | 'view/title'
+  | 'view/item/context';
+
+type Menus = readonly { readonly menu: Menu; readonly when: string; readonly group: string }[];
 
 export interface CommandDeclaration {
   readonly title: string;
   readonly icon?: string;
   /** Absent if the Command Palette does not list the command. */
   readonly palette?: { readonly when?: string; readonly summary: string };
-  readonly menus?: readonly { readonly menu: Menu; readonly when: string; readonly group: string }[];
+  readonly menus?: Menus;
 }
 
 export const COMMAND_CATEGORY = 'Crash Dump';
@@ -17,6 +33,15 @@ export const MODULE_ITEM = 'module';
 
 const OPENABLE = [...DUMP_EXTENSIONS, ...ARCHIVE_EXTENSIONS].join('|');
 const ON_MODULE = `view == ${MODULES_VIEW} && viewItem == ${MODULE_ITEM}`;
+const ON_FRAME = `debugType == '${DEBUG_TYPE}' && callStackItemType == 'stackFrame'`;
+const ON_STAND_IN = `${IN_DUMP_SESSION} && resourceScheme == debug && resourceLangId != ${DISASSEMBLY_LANGUAGE}`;
+
+function onModuleAndFrame(order: number): Menus {
+  return [
+    { menu: 'view/item/context', when: ON_MODULE, group: `1_symbols@${order}` },
+    { menu: 'debug/callstack/context', when: ON_FRAME, group: `4_symbols@${order}` },
+  ];
+}
 
 export const EXTENSION_COMMANDS = {
   open: {
@@ -58,6 +83,54 @@ export const EXTENSION_COMMANDS = {
   copyModuleText: {
     title: 'Copy',
     menus: [{ menu: 'view/item/context', when: `view == ${MODULES_VIEW}`, group: 'navigation' }],
+  },
+  explainSymbols: {
+    title: 'Why No Symbols?',
+    icon: '$(question)',
+    palette: { when: IN_DUMP_SESSION, summary: 'List every place that was tried for a module, and what was there' },
+    menus: [{ menu: 'view/item/context', when: ON_MODULE, group: 'inline' }, ...onModuleAndFrame(1)],
+  },
+  loadSymbolFile: {
+    title: 'Load Symbols From File…',
+    palette: { when: IN_DUMP_SESSION, summary: 'Choose the PDB, `.sym` or binary of a module' },
+    menus: onModuleAndFrame(2),
+  },
+  reloadSymbols: { title: 'Reload Symbols', menus: onModuleAndFrame(3) },
+  reloadAllSymbols: {
+    title: 'Reload All Symbols',
+    icon: '$(refresh)',
+    palette: { when: IN_DUMP_SESSION, summary: 'Search again, and ask the servers that had nothing before' },
+    menus: [{ menu: 'view/title', when: `view == ${MODULES_VIEW}`, group: 'navigation@2' }],
+  },
+  cancelDownloads: {
+    title: 'Cancel Symbol Downloads',
+    palette: { when: IN_DUMP_SESSION, summary: 'Stop fetching symbols; what has arrived stays' },
+  },
+  addSymbolServer: {
+    title: 'Add Symbol Server…',
+    icon: '$(add)',
+    palette: { summary: "Add Microsoft's, Electron's, Chromium's or Mozilla's server, a URL or a folder" },
+    menus: [{ menu: 'view/title', when: `view == ${MODULES_VIEW}`, group: 'navigation@1' }],
+  },
+  signIn: {
+    title: 'Sign In to Symbol Server…',
+    palette: { summary: "Keep a server's token or password in VS Code's secret storage" },
+  },
+  signOut: {
+    title: 'Sign Out of Symbol Server…',
+    palette: { summary: "Forget a server's token or password" },
+  },
+  locateSource: {
+    title: 'Locate Source…',
+    icon: '$(folder-opened)',
+    palette: {
+      when: IN_DUMP_SESSION,
+      summary: "Choose the selected frame's source file; the others are found from it",
+    },
+    menus: [
+      { menu: 'debug/callstack/context', when: ON_FRAME, group: '4_symbols@4' },
+      { menu: 'editor/title', when: ON_STAND_IN, group: 'navigation' },
+    ],
   },
   pickDump: { title: 'Pick a Crash Dump' },
 } satisfies Record<string, CommandDeclaration>;

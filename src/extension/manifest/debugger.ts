@@ -1,8 +1,6 @@
 import { LAUNCH_ATTRIBUTES, type LaunchAttribute } from '../../dap/launch-attributes';
 import { commandId } from './commands';
-import { DEBUG_TYPE } from './ids';
-
-export const DISASSEMBLY_LANGUAGE = 'dump-disassembly';
+import { DEBUG_TYPE, DISASSEMBLY_LANGUAGE } from './ids';
 
 export const PICK_CONFIGURATION = {
   name: 'Open crash dump',

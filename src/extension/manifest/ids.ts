@@ -1,4 +1,5 @@
 export const DEBUG_TYPE = 'minidump';
+export const DISASSEMBLY_LANGUAGE = 'dump-disassembly';
 
 /** Prefixes every command, setting and view. */
 export const SECTION = 'crashDumpDebugger';
@@ -6,6 +7,9 @@ export const SECTION = 'crashDumpDebugger';
 export const DUMP_EDITOR = `${SECTION}.dump`;
 export const MEMORY_PANEL = `${SECTION}.memory`;
 export const MODULES_VIEW = `${SECTION}.modules`;
+
+/** The scheme of the read-only documents that say where a module's symbols were looked for. */
+export const REPORT_SCHEME = 'crash-dump-symbols';
 
 /** A click on one of these opens it. */
 export const DUMP_EXTENSIONS = ['dmp', 'mdmp', 'hdmp'];

@@ -1,6 +1,14 @@
 import { COMMAND_CATEGORY, type CommandDeclaration, commandId, EXTENSION_COMMANDS } from './commands';
-import { debuggerContribution, DISASSEMBLY_LANGUAGE } from './debugger';
-import { DEBUG_TYPE, DUMP_EDITOR, DUMP_EXTENSIONS, IN_DUMP_SESSION, MODULES_VIEW, SECTION } from './ids';
+import { debuggerContribution } from './debugger';
+import {
+  DEBUG_TYPE,
+  DISASSEMBLY_LANGUAGE,
+  DUMP_EDITOR,
+  DUMP_EXTENSIONS,
+  IN_DUMP_SESSION,
+  MODULES_VIEW,
+  SECTION,
+} from './ids';
 import { type Setting, SETTINGS } from './settings';
 
 const VIEWS = { debug: [{ id: MODULES_VIEW, name: 'Modules', icon: '$(library)', when: IN_DUMP_SESSION }] };
@@ -57,9 +65,9 @@ export function manifestFields(): object {
       configuration: {
         title: 'Crash Dump Debugger',
         properties: Object.fromEntries(
-          settings.map(({ key, type, description, default: value }) => [
+          settings.map(({ key, type, description, scope, default: value }) => [
             key,
-            { ...type.schema, default: value, scope: 'resource', markdownDescription: description },
+            { ...type.schema, default: value, scope, markdownDescription: description },
           ]),
         ),
       },

@@ -1,0 +1,84 @@
+import * as vscode from 'vscode';
+import { landingIndex, sameFrameIndex } from './same-frame';
+import type { ShownFrame, ShownStacks } from './shown-stacks';
+
+/** VS Code asks for a stack in pages, and selects a frame after each. */
+const SETTLE_MS = 300;
+const STEP_TIMEOUT_MS = 2000;
+
+interface Choice {
+  readonly sessionId: string;
+  readonly threadId: number;
+  readonly frames: readonly ShownFrame[];
+  readonly index: number;
+}
+
+/** The command returns before the frame's editor has opened, which is when the selection moves. */
+function step(direction: 'Up' | 'Down'): Promise<void> {
+  return new Promise((resolve) => {
+    const done = (): void => {
+      clearTimeout(timer);
+      listener.dispose();
+      resolve();
+    };
+    const timer = setTimeout(done, STEP_TIMEOUT_MS);
+    const listener = vscode.debug.onDidChangeActiveStackItem(done);
+    void vscode.commands.executeCommand(`workbench.action.debug.callStack${direction}`);
+  });
+}
+
+/**
+ * When stacks refresh, VS Code selects the top of the stopped thread. If the user had chosen another of its frames,
+ * this steps back to it. No command selects a frame directly, or another thread.
+ */
+export class SelectedFrameKeeper implements vscode.Disposable {
+  private readonly listeners: vscode.Disposable;
+  private choice: Choice | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private refreshes = 0;
+
+  constructor(private readonly stacks: ShownStacks) {
+    this.listeners = vscode.Disposable.from(
+      stacks.onWillRefresh((session) => this.remember(session)),
+      stacks.onDidReceiveFrames(() => this.restoreSoon()),
+    );
+  }
+
+  dispose(): void {
+    clearTimeout(this.timer);
+    this.listeners.dispose();
+  }
+
+  private remember({ id: sessionId }: vscode.DebugSession): void {
+    this.refreshes++;
+    this.restoreSoon();
+    const selected = this.stacks.selected();
+    if (this.choice || selected?.session.id !== sessionId) return;
+    const frames = this.stacks.framesOf(sessionId, selected.threadId);
+    if (selected.index === landingIndex(frames)) return;
+    this.choice = { sessionId, threadId: selected.threadId, frames, index: selected.index };
+  }
+
+  private restoreSoon(): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => void this.restore(), SETTLE_MS);
+  }
+
+  private async restore(): Promise<void> {
+    const { choice, refreshes } = this;
+    if (!choice) return;
+    const frames = this.stacks.framesOf(choice.sessionId, choice.threadId);
+    const target = sameFrameIndex(choice.frames, choice.index, frames);
+    // VS Code steps over dimmed frames.
+    const isReachable = target !== undefined && target >= landingIndex(frames);
+    for (let distance = Infinity; isReachable;) {
+      const selected = this.stacks.selected();
+      if (selected?.session.id !== choice.sessionId || selected.threadId !== choice.threadId) break;
+      if (selected.index === target || Math.abs(target - selected.index) >= distance) break;
+      distance = Math.abs(target - selected.index);
+      await step(target > selected.index ? 'Down' : 'Up');
+      if (refreshes !== this.refreshes) return;
+    }
+    this.choice = undefined;
+  }
+}
