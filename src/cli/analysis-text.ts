@@ -3,11 +3,12 @@ import type { Session } from '../session/session';
 import { frameMarks, frameName, STACK_END_NOTES, type StackFrame } from '../session/stack';
 import type { Thread } from '../target/target';
 import { foldRepeats } from './fold-repeats';
+import { sourceExcerpt } from './source-excerpt';
 
 /** The exception, the writer's notes and every stack, the stopped thread's first. */
 export async function analysisText(session: Session): Promise<string> {
   const { target, stoppedThread } = session;
-  const sections = [summary(session)];
+  const sections = [summary(session), await sourceExcerpt(session)].filter((lines) => lines.length > 0);
   for (const thread of [stoppedThread, ...target.threads.filter((other) => other !== stoppedThread)]) {
     sections.push(await threadSection(session, thread));
   }

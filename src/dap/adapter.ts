@@ -4,9 +4,10 @@ import { InputError, messageOf } from '../base/errors';
 import type { Debuggee } from './debuggee';
 import type { Client } from './handler';
 import { moduleRow } from './handlers/modules';
-import { announceStop, launch } from './launch';
+import { launch } from './launch';
 import { checkedArguments } from './request-arguments';
 import { CAPABILITIES, DUMP_REQUESTS, EMPTY_ANSWERS, LIVE_REQUESTS, unverifiedBreakpoints } from './requests';
+import { DOWNLOADS_PROGRESS_ID } from './symbol-news';
 
 /** A request's answer, and what is to be sent once the editor has it. */
 interface Answer {
@@ -37,8 +38,9 @@ export class DumpAdapter extends DebugSession {
       launch: (args: unknown, signal: AbortSignal) => this.open(args, signal),
       attach: (args: unknown, signal: AbortSignal) => this.open(args, signal),
       restart: (args: DebugProtocol.RestartArguments, signal: AbortSignal) => this.restart(args, signal),
-      cancel: ({ requestId }: DebugProtocol.CancelArguments) => {
+      cancel: async ({ requestId, progressId }: DebugProtocol.CancelArguments) => {
         this.running.get(requestId ?? -1)?.abort();
+        if (progressId === DOWNLOADS_PROGRESS_ID) (await this.debuggee)?.session.symbols.cancelDownloads();
         return {};
       },
       disconnect: () => this.end(),
@@ -81,8 +83,8 @@ export class DumpAdapter extends DebugSession {
     this.debuggee = opening.catch(() => before);
     const debuggee = await opening;
     this.launchArguments = args;
-    (await before)?.session.close();
-    return { afterwards: () => void this.configured.then(() => announceStop(debuggee)) };
+    (await before)?.close();
+    return { afterwards: () => void this.configured.then(() => debuggee.announceStop()) };
   }
 
   private async restart(args: DebugProtocol.RestartArguments, signal: AbortSignal): Promise<Answer> {
@@ -99,7 +101,7 @@ export class DumpAdapter extends DebugSession {
     for (const controller of this.running.values()) controller.abort();
     const open = this.debuggee;
     this.debuggee = Promise.resolve(undefined);
-    (await open)?.session.close();
+    (await open)?.close();
     return { afterwards: () => this.shutdown() };
   }
 
@@ -108,6 +110,10 @@ export class DumpAdapter extends DebugSession {
       firstLine: args.linesStartAt1 === false ? 0 : 1,
       firstColumn: args.columnsStartAt1 === false ? 0 : 1,
       pathFormat: args.pathFormat === 'uri' ? 'uri' : 'path',
+      supports: {
+        progress: args.supportsProgressReporting === true,
+        invalidated: args.supportsInvalidatedEvent === true,
+      },
       send: (event, body) => this.sendEvent(new Event(event, body)),
     };
   }

@@ -1,11 +1,14 @@
 import { InputError } from '../base/errors';
+import { printable } from '../base/text';
 import type { Position } from '../console/command';
 import type { Session } from '../session/session';
 import type { StackFrame } from '../session/stack';
 import type { Thread } from '../target/target';
 import type { Client } from './handler';
 import { Handles } from './handles';
+import { Notices } from './notices';
 import { SourceTable } from './source-table';
+import { SymbolNews } from './symbol-news';
 import type { VariableList } from './variable';
 
 /** An open dump, with the numbers by which the editor knows its parts. */
@@ -14,13 +17,18 @@ export class Debuggee {
   readonly frames = new Handles<StackFrame | Thread>('frame');
   readonly variables = new Handles<VariableList>('list of variables');
   readonly sources: SourceTable;
+  readonly notices: Notices;
+  private readonly news: SymbolNews;
+  private announced = false;
   private readonly threads: ReadonlyMap<number, Thread>;
 
   constructor(
     readonly session: Session,
     readonly client: Client,
   ) {
-    this.sources = new SourceTable(session, client);
+    this.notices = new Notices(client);
+    this.sources = new SourceTable(session, client, this.notices);
+    this.news = new SymbolNews(this);
     this.threads = new Map(session.target.threads.map((thread) => [thread.id, thread]));
   }
 
@@ -41,6 +49,28 @@ export class Debuggee {
   position(frameId: number | undefined): Position {
     const row = frameId === undefined ? this.session.stoppedThread : this.frames.get(frameId);
     return 'physical' in row ? { thread: row.thread, frameIndex: row.index } : { thread: row, frameIndex: 0 };
+  }
+
+  announceStop(): void {
+    const { exception, stoppedThread } = this.session;
+    const why = exception
+      ? { reason: 'exception', description: exception.name, text: printable(exception.summary) }
+      : { reason: 'pause', description: 'No exception' };
+    this.announced = true;
+    this.client.send('stopped', { ...why, threadId: stoppedThread.id, allThreadsStopped: true });
+  }
+
+  /** Has the editor ask for everything again. One that knows no `invalidated` does so at a new stop. */
+  refresh(): void {
+    this.sources.forgetTexts();
+    if (!this.announced) return;
+    if (this.client.supports.invalidated) this.client.send('invalidated', { areas: ['all'] });
+    else this.announceStop();
+  }
+
+  close(): void {
+    this.news.close();
+    this.session.close();
   }
 
   print(text: string): void {

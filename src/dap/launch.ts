@@ -25,7 +25,7 @@ export async function launch(args: unknown, client: Client, signal: AbortSignal)
     }
     return debuggee;
   } catch (error) {
-    debuggee.session.close();
+    debuggee.close();
     throw error;
   }
 }
@@ -39,12 +39,4 @@ function greeting({ target, dumpPath, exception }: Session): string[] {
     ...target.notes().comments.map((comment) => `Comment: ${comment.trim().replace(/\s*[\r\n]+/g, ' ')}`),
     'Type .help for the commands.',
   ];
-}
-
-export function announceStop({ session, client }: Debuggee): void {
-  const { exception, stoppedThread } = session;
-  const why = exception
-    ? { reason: 'exception', description: exception.name, text: printable(exception.summary) }
-    : { reason: 'pause', description: 'No exception' };
-  client.send('stopped', { ...why, threadId: stoppedThread.id, allThreadsStopped: true });
 }

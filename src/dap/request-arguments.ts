@@ -7,6 +7,7 @@ interface Rule {
 }
 
 const text: Rule = { label: 'a string', accepts: (value) => typeof value === 'string' };
+const path: Rule = { label: 'a path', accepts: (value) => typeof value === 'string' && !value.includes('\0') };
 const list: Rule = { label: 'a list', accepts: Array.isArray };
 const integer: Rule = { label: 'a whole number', accepts: Number.isSafeInteger };
 const count: Rule = {
@@ -33,6 +34,12 @@ const RULES: ReadonlyMap<string, Readonly<Record<string, Rule>>> = new Map(
       instructionCount: count,
     },
     modules: { startModule: optional(count), moduleCount: optional(count) },
+    'dumpdbg/explainSymbols': { moduleId: count },
+    'dumpdbg/reloadSymbols': { moduleId: optional(count) },
+    'dumpdbg/useSymbolFile': { moduleId: count, path },
+    'dumpdbg/addSymbolPath': { path },
+    'dumpdbg/locateSource': { buildPath: text, path },
+    'dumpdbg/trustHost': { host: text },
     setBreakpoints: { breakpoints: optional(list) },
     setFunctionBreakpoints: { breakpoints: optional(list) },
   }),

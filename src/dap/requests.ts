@@ -3,8 +3,9 @@ import type { RequestContext } from './handler';
 import { evaluate } from './handlers/evaluate';
 import { disassemble, readMemory } from './handlers/memory';
 import { modules } from './handlers/modules';
-import { loadedSources, source } from './handlers/sources';
+import { describeSource, loadedSources, locateSource, source, trustHost } from './handlers/sources';
 import { exceptionInfo, stackTrace, threads } from './handlers/stacks';
+import { addSymbolPath, cancelDownloads, explainSymbols, reloadSymbols, useSymbolFile } from './handlers/symbols';
 import { scopes, variables } from './handlers/variables';
 
 export const CAPABILITIES: DebugProtocol.Capabilities = {
@@ -33,6 +34,14 @@ export const DUMP_REQUESTS: ReadonlyMap<string, (args: never, context: RequestCo
     modules,
     source,
     loadedSources,
+    'dumpdbg/explainSymbols': explainSymbols,
+    'dumpdbg/reloadSymbols': reloadSymbols,
+    'dumpdbg/useSymbolFile': useSymbolFile,
+    'dumpdbg/addSymbolPath': addSymbolPath,
+    'dumpdbg/cancelDownloads': cancelDownloads,
+    'dumpdbg/describeSource': describeSource,
+    'dumpdbg/locateSource': locateSource,
+    'dumpdbg/trustHost': trustHost,
   }),
 );
 

@@ -3,75 +3,99 @@ import { pathToFileURL } from 'node:url';
 import { printable } from '../base/text';
 import type { Session } from '../session/session';
 import type { StackFrame } from '../session/stack';
-import { sourceNameOf } from '../sources/source-finder';
+import { sourceNameOf } from '../sources/build-path';
 import type { SourceFile, SourceLine } from '../symbols/module-symbols';
+import type { Module } from '../target/target';
 import { disassemblyDocument, documentLineOf, documentNameOf } from './disassembly-document';
 import type { Client } from './handler';
 import { Handles } from './handles';
+import type { Notices } from './notices';
+import { sourceText, type KnownFile } from './source-text';
 
-type Content = () => Promise<DebugProtocol.SourceResponse['body']>;
+export interface SourcePlace {
+  readonly source: DebugProtocol.Source;
+  readonly line: number;
+  /** `undefined` for disassembly. */
+  readonly known?: KnownFile;
+}
 
-/** The sources that the editor has been told of: local files, files that are nowhere, and disassembly. */
+interface VirtualSource {
+  readonly known?: KnownFile;
+  content(signal: AbortSignal): Promise<DebugProtocol.SourceResponse['body']>;
+}
+
+/** The sources that the editor has been told of: local files, copies, files that are nowhere, and disassembly. */
 export class SourceTable {
-  private readonly contents = new Handles<Content>('source');
-  private readonly files = new Map<string, DebugProtocol.Source>();
+  readonly virtual = new Handles<VirtualSource>('source');
+  private readonly files = new Map<string, Required<SourcePlace>>();
+  /** Editors keep the text of a reference, so one that may have changed needs a new number. */
+  private generation = 0;
 
   constructor(
     private readonly session: Session,
     private readonly client: Client,
+    private readonly notices: Notices,
   ) {}
 
   get known(): DebugProtocol.Source[] {
-    return [...this.files.values()];
+    return [...this.files.values()].map(({ source }) => source);
+  }
+
+  fileBuiltAt(buildPath: string): SourceFile | undefined {
+    return this.files.get(buildPath)?.known.file;
+  }
+
+  forgetTexts(): void {
+    this.generation++;
   }
 
   /** Every frame gets a source, as VS Code shows nothing for a stack without any. */
-  placeOf(frame: StackFrame): { source: DebugProtocol.Source; line: number } {
-    if (frame.line) return this.placeOfLine(frame.line);
-    const content: Content = async () => ({
+  async placeOf(frame: StackFrame): Promise<SourcePlace> {
+    if (frame.line) return this.placeOfLine(frame.line, frame.location.module);
+    const content: VirtualSource['content'] = async () => ({
       content: await disassemblyDocument(this.session, frame),
       mimeType: 'text/x-disasm',
     });
-    const sourceReference = this.contents.numberOf(content, `${frame.physical.pc} ${frame.physical.position}`);
-    const source = { name: documentNameOf(frame), sourceReference, origin: 'no source line' };
+    const key = `${this.generation} ${frame.physical.pc} ${frame.physical.position}`;
+    const source = {
+      name: documentNameOf(frame),
+      sourceReference: this.virtual.numberOf({ content }, key),
+      origin: 'no source line',
+    };
     return { source, line: documentLineOf(this.session, frame) - 1 + this.client.firstLine };
   }
 
-  placeOfLine({ file, line }: SourceLine): { source: DebugProtocol.Source; line: number } {
-    const source = this.describe(file, line);
-    if (!this.files.has(file.path)) {
-      this.files.set(file.path, source);
-      this.client.send('loadedSource', { reason: 'new', source });
+  async placeOfLine({ file, line }: SourceLine, module: Module | undefined): Promise<SourcePlace> {
+    const known = { file, resolved: await this.session.findSource(file, module) };
+    const place = { source: this.describe(known, line), line: line - 1 + this.client.firstLine, known };
+    const before = this.files.get(file.path);
+    if (before?.source.origin !== place.source.origin || before?.source.path !== place.source.path || !before) {
+      if (before) this.client.send('loadedSource', { reason: 'removed', source: before.source });
+      this.files.set(file.path, place);
+      this.client.send('loadedSource', { reason: 'new', source: place.source });
     }
-    return { source, line: line - 1 + this.client.firstLine };
+    return place;
   }
 
-  contentOf(reference: number): ReturnType<Content> {
-    return this.contents.get(reference)();
-  }
-
-  private describe(file: SourceFile, line: number): DebugProtocol.Source {
+  private describe(known: KnownFile, line: number): DebugProtocol.Source {
+    const { file, resolved } = known;
     const name = printable(sourceNameOf(file.path));
-    const path = this.session.findSource(file);
-    if (path !== undefined) return { name, path: this.client.pathFormat === 'uri' ? pathToFileURL(path).href : path };
+    if (resolved.kind === 'local') {
+      const path = this.client.pathFormat === 'uri' ? pathToFileURL(resolved.path).href : resolved.path;
+      if (resolved.verdict !== 'different') return { name, path };
+      this.notices.sourceDiffers({ buildPath: file.path, path: resolved.path });
+      return { name, path, origin: 'not the file that was built' };
+    }
     // The build path is left out, as an editor would try to open it, on whatever host it names.
-    const content: Content = () => Promise.resolve({ content: standInFor(file, line), mimeType: 'text/plain' });
-    return {
-      name,
-      sourceReference: this.contents.numberOf(content, `${file.path}:${line}`),
-      origin: 'source not found',
-    };
+    const origin =
+      resolved.kind === 'copy'
+        ? resolved.origin
+        : resolved.kind === 'remote'
+          ? `on ${resolved.host}`
+          : 'source not found';
+    const key = resolved.kind === 'copy' ? `${origin} ${file.path}` : `${this.generation} ${line} ${file.path}`;
+    const content: VirtualSource['content'] = (signal) =>
+      sourceText(known, line, { session: this.session, notices: this.notices, signal });
+    return { name, sourceReference: this.virtual.numberOf({ known, content }, key), origin: printable(origin) };
   }
-}
-
-const LONGEST_STAND_IN = 1_000_000;
-
-/** The note stands at the frame's line, where the editor scrolls to and shows the exception. */
-function standInFor(file: SourceFile, line: number): string {
-  const note = [
-    `// Line ${line} of ${sourceNameOf(file.path)}. This file was not found.`,
-    `// It was built from ${file.path}`,
-    '// Open the folder that holds it, or map its folder in "sourceFileMap".',
-  ];
-  return `${'\n'.repeat(Math.min(line - 1, LONGEST_STAND_IN))}${note.map(printable).join('\n')}\n`;
 }

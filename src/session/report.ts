@@ -47,6 +47,7 @@ export interface FrameReport {
   readonly foundBy: FoundBy;
   readonly guessed: boolean;
   readonly folded: boolean;
+  readonly mismatched: boolean;
   /** What `function` rests on. An export may be only the nearest name. */
   readonly nameFrom: 'function' | 'public' | 'export' | null;
 }
@@ -95,7 +96,7 @@ async function threadReport(session: Session, thread: Thread): Promise<ThreadRep
 
 function frameReport(
   session: Session,
-  { physical, location, functionName, line, inlineDepth, folded }: StackFrame,
+  { physical, location, functionName, line, inlineDepth, folded, mismatched }: StackFrame,
 ): FrameReport {
   const offset = inlineDepth > 0 ? undefined : offsetOf(location);
   return {
@@ -109,6 +110,7 @@ function frameReport(
     foundBy: physical.foundBy,
     guessed: physical.guessed,
     folded,
+    mismatched,
     nameFrom: location.symbol?.kind ?? null,
   };
 }

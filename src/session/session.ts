@@ -1,12 +1,12 @@
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Registers } from '../arch/cpu';
 import { disassemblerFor } from '../arch/disassembler/disassembler';
 import { hex, type Address } from '../base/address';
 import type { Warn } from '../base/errors';
 import { memoize } from '../base/memo';
-import { SourceFinder } from '../sources/source-finder';
+import type { ResolvedSource, SourceLibrary } from '../sources/source-library';
 import type { SourceFile } from '../symbols/module-symbols';
-import { SymbolLibrary, type ModuleFiles } from '../symbols/symbol-library';
+import type { ModuleFiles } from '../symbols/symbol-library';
 import { describeException } from '../target/exception-description';
 import type { ExceptionDescription } from '../target/exceptions/description';
 import { openTarget } from '../target/open-target';
@@ -18,8 +18,10 @@ import { WalkContext } from '../unwind/walk-context';
 import { symbolicName, type CodeLocation } from './code-location';
 import { disassembleAround, type Row } from './disassembly';
 import { openDumpFile, type DumpFile } from './dump-file';
+import { openLibraries, type Libraries } from './libraries';
 import type { SessionOptions } from './options';
-import { Stack, type FrameExpander } from './stack';
+import { SessionSymbols } from './session-symbols';
+import { Stack, type StackSource } from './stack';
 
 export interface SessionHooks {
   /** Hears of each part of the input that was left out, at any time until the session is closed. */
@@ -32,40 +34,42 @@ export class Session {
   readonly exception: ExceptionDescription | undefined;
   /** The crashed thread, or the main one where none crashed. */
   readonly stoppedThread: Thread;
-  /** The crashed thread's starts at its exception. */
-  readonly stackOf = memoize((thread: Thread) => this.walk(thread, this.registersOf(thread)));
-  private readonly code: CodeMap;
+  readonly symbols: SessionSymbols;
+  readonly sources: SourceLibrary;
+  private readonly stacks = new Map<Thread, Stack>();
+  private code: CodeMap;
 
   private constructor(
     readonly dumpPath: string,
     readonly target: Target,
     private readonly file: DumpFile,
-    private readonly library: SymbolLibrary,
-    private readonly sources: SourceFinder,
+    private readonly libraries: Libraries,
   ) {
     this.exception = describeException(target);
     this.stoppedThread = target.exception?.thread ?? target.mainThread;
-    this.code = new CodeMap(target, (module) => this.filesOf(module));
+    this.symbols = new SessionSymbols(target, libraries);
+    this.sources = libraries.sources;
+    const newCodeMap = (): CodeMap => new CodeMap(target, (module) => this.filesOf(module));
+    this.code = newCodeMap();
+    this.symbols.listen(({ kind }) => {
+      if (kind !== 'changed') return;
+      this.code = newCodeMap();
+      for (const stack of this.stacks.values()) stack.reset();
+    });
   }
 
   /** Throws an `InputError` that says why, if the file cannot be debugged. */
   static async open(options: SessionOptions, hooks: SessionHooks = {}): Promise<Session> {
     const warn = onceEach(hooks.warn);
     const dumpPath = resolve(options.dumpPath);
-    const { program, symbolSearchPath = '', sourceFileMap = {}, workspaceFolders = [] } = options;
-    const library = new SymbolLibrary({
-      dumpFolder: dirname(dumpPath),
-      program,
-      symbolSearchPath,
-      workspaceFolders,
-      warn,
-    });
     const file = await openDumpFile(dumpPath, { warn, signal: hooks.signal });
+    let libraries: Libraries | undefined;
     try {
-      const target = openTarget(file.source, { warn, binaries: (module) => library.constantImageOf(module) });
-      return new Session(dumpPath, target, file, library, new SourceFinder({ sourceFileMap, workspaceFolders }));
+      const { symbols } = (libraries = openLibraries({ ...options, dumpPath }, warn));
+      const target = openTarget(file.source, { warn, binaries: (module) => symbols.constantImageOf(module) });
+      return new Session(dumpPath, target, file, libraries);
     } catch (error) {
-      library.close();
+      libraries?.close();
       file.close();
       throw error;
     }
@@ -82,7 +86,23 @@ export class Session {
   }
 
   filesOf(module: Module): ModuleFiles {
-    return this.library.filesOf(module, this.target.memory.dumped);
+    return this.symbols.filesOf(module);
+  }
+
+  /** The crashed thread's starts at its exception. Walking it starts the downloads that its frames need. */
+  stackOf(thread: Thread): Stack {
+    const stack = this.stacks.get(thread) ?? new Stack(thread, this.stackSource(thread));
+    this.stacks.set(thread, stack);
+    return stack;
+  }
+
+  /** Waits until the symbols of these threads' stacks are here. Each arrival may reveal frames that need more. */
+  async downloadSymbols(threads: readonly Thread[], signal?: AbortSignal): Promise<void> {
+    const stacks = threads.map((thread) => this.stackOf(thread));
+    do {
+      for (const stack of stacks) await stack.frames(Infinity, signal);
+      await this.symbols.settled();
+    } while (stacks.some((stack) => stack.end === undefined));
   }
 
   locate(address: Address): CodeLocation {
@@ -96,14 +116,15 @@ export class Session {
     };
   }
 
-  /** The local copy of a source file. */
-  findSource(file: SourceFile): string | undefined {
-    return this.sources.find(file);
+  /** Where the text of a module's source file is to be had. This asks no server. */
+  findSource(file: SourceFile, module: Module | undefined): Promise<ResolvedSource> {
+    return this.sources.resolve(file, module && this.filesOf(module).symbols);
   }
 
   /** Exactly `count` rows, the first `offset` rows from the one at `anchor`. */
   async disassemble(anchor: Address, offset: number, count: number): Promise<Row[]> {
     const { cpu, memory } = this.target;
+    await this.symbols.fetchCodeAt(anchor);
     const view = {
       cpu,
       memory,
@@ -120,7 +141,7 @@ export class Session {
   }
 
   close(): void {
-    this.library.close();
+    this.libraries.close();
     this.file.close();
   }
 
@@ -139,23 +160,28 @@ export class Session {
     return rva === undefined ? undefined : place.module.start + BigInt(rva);
   }
 
-  private walk(thread: Thread, registers: Registers | undefined): Stack {
-    return new Stack(thread, walkStack(registers, new WalkContext(this.target, thread, this.code)), this.expand);
+  private stackSource(thread: Thread): StackSource {
+    return {
+      walk: () => walkStack(this.registersOf(thread), new WalkContext(this.target, thread, this.code)),
+      finishLoading: () => this.symbols.unpackLocal(),
+      expand: (physical) => {
+        const location = { ...this.locate(codeAddressOf(physical)), address: physical.pc };
+        const place = this.code.placeAt(codeAddressOf(physical));
+        if (place) this.symbols.fetchForFrame(place.module, thread === this.stoppedThread ? 'first' : 'normal');
+        const folded = place?.isFolded() ?? false;
+        const mismatched = place?.files.state === 'forced';
+        const calls = [...(place?.inlines() ?? []), { name: location.symbol?.name, line: location.line }];
+        return calls.map(({ name, line }, index) => ({
+          location,
+          inlineDepth: calls.length - 1 - index,
+          functionName: name,
+          line,
+          folded,
+          mismatched,
+        }));
+      },
+    };
   }
-
-  private readonly expand: FrameExpander = (physical) => {
-    const location = { ...this.locate(codeAddressOf(physical)), address: physical.pc };
-    const place = this.code.placeAt(codeAddressOf(physical));
-    const folded = place?.files.symbols?.isFolded(place.rva) ?? false;
-    const calls = [...(place?.inlines() ?? []), { name: location.symbol?.name, line: location.line }];
-    return calls.map(({ name, line }, index) => ({
-      location,
-      inlineDepth: calls.length - 1 - index,
-      functionName: name,
-      line,
-      folded,
-    }));
-  };
 }
 
 function onceEach(warn: Warn | undefined): Warn {

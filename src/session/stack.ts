@@ -21,10 +21,18 @@ export interface StackFrame {
   readonly line: SourceLine | undefined;
   /** Other functions share this code, so the name and line may be those of a twin. */
   readonly folded: boolean;
+  /** The user forced symbols of another build on the module. */
+  readonly mismatched: boolean;
 }
 
-/** The rows of one physical frame, innermost first. */
-export type FrameExpander = (physical: Frame) => readonly Omit<StackFrame, 'thread' | 'index' | 'physical'>[];
+/** Where a stack's frames come from. */
+export interface StackSource {
+  walk(): Iterator<Frame, StackEnd>;
+  /** The rows of one physical frame, innermost first. */
+  expand(physical: Frame): readonly Omit<StackFrame, 'thread' | 'index' | 'physical'>[];
+  /** Finishes loading the local symbols that the walk has run into, which may reset the stack. */
+  finishLoading(): Promise<unknown>;
+}
 
 /** Why a stack may lack frames, for the ends that are not a thread's start. */
 export const STACK_END_NOTES: Readonly<Record<StackEnd, string | undefined>> = {
@@ -36,14 +44,14 @@ export const STACK_END_NOTES: Readonly<Record<StackEnd, string | undefined>> = {
 
 /** A thread's frames, walked no further than they are asked for. */
 export class Stack {
-  private readonly rows: StackFrame[] = [];
+  private rows: StackFrame[] = [];
+  private walker: Iterator<Frame, StackEnd> | undefined;
   private ending: StackEnd | undefined;
   private failure: { readonly error: unknown } | undefined;
 
   constructor(
     readonly thread: Thread,
-    private readonly walker: Iterator<Frame, StackEnd>,
-    private readonly expand: FrameExpander,
+    private readonly source: StackSource,
   ) {}
 
   /** `undefined` until the walk has reached the end. */
@@ -59,11 +67,19 @@ export class Stack {
   /** The first `count` frames, or all if there are fewer. */
   async frames(count = Infinity, signal?: AbortSignal): Promise<readonly StackFrame[]> {
     const turn = takingTurns(signal);
-    while (this.ending === undefined && this.rows.length < count) {
+    const lacksFrames = (): boolean => this.ending === undefined && this.rows.length < count;
+    while (lacksFrames()) {
       this.step();
       await turn();
+      if (!lacksFrames()) await this.source.finishLoading();
     }
     return this.rows.slice(0, count);
+  }
+
+  /** Forgets the frames, as other symbols may give others. */
+  reset(): void {
+    this.rows = [];
+    this.walker = this.ending = this.failure = undefined;
   }
 
   /** A walk that threw cannot go on: it would end with no reason, or leave a frame out. */
@@ -78,10 +94,10 @@ export class Stack {
   }
 
   private addNextFrame(): void {
-    const next = this.walker.next();
+    const next = (this.walker ??= this.source.walk()).next();
     if (next.done) this.ending = next.value;
     else {
-      for (const row of this.expand(next.value)) {
+      for (const row of this.source.expand(next.value)) {
         this.rows.push({ ...row, thread: this.thread, index: this.rows.length, physical: next.value });
       }
     }
@@ -103,8 +119,9 @@ export function callSiteName(frame: StackFrame): string {
 }
 
 /** What a reader must know before trusting the frame's name, each in brackets. */
-export function frameMarks({ physical, inlineDepth, location, folded }: StackFrame): string[] {
+export function frameMarks({ physical, inlineDepth, location, folded, mismatched }: StackFrame): string[] {
   return [
+    ...(mismatched ? ['[mismatched symbols]'] : []),
     ...(physical.guessed ? ['[guessed]'] : []),
     ...(inlineDepth > 0 ? ['[inline]'] : []),
     ...(folded ? ['[folded]'] : []),

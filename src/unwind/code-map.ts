@@ -6,7 +6,7 @@ import type { ModuleFiles } from '../symbols/symbol-library';
 import type { Module, Target } from '../target/target';
 
 /** What the unwinders use of a module's files. */
-export type ModuleCode = Pick<ModuleFiles, 'symbols' | 'functionTable' | 'isCode'>;
+export type ModuleCode = Pick<ModuleFiles, 'symbols' | 'functionTable' | 'isCode' | 'state'>;
 
 /** An address in a module. Each answer is looked up on first use. */
 export interface CodePlace {
@@ -17,6 +17,7 @@ export interface CodePlace {
   symbol(): CodeSymbol | undefined;
   /** The function around the address, where the symbols give its extent. */
   function(): AddressRange | undefined;
+  isFolded(): boolean;
   line(): SourceLine | undefined;
   inlines(): readonly InlinedCall[];
   layout(): FrameLayout | undefined;
@@ -57,6 +58,7 @@ function placeIn(module: Module, rva: Rva, files: ModuleCode): CodePlace {
       const start = module.start + BigInt(found.rva);
       return { start, end: start + BigInt(found.size) };
     }),
+    isFolded: lazy(() => files.symbols?.isFolded(rva) ?? false),
     line: lazy(() => files.symbols?.lineAt(rva)),
     inlines: lazy(() => files.symbols?.inlinesAt(rva) ?? []),
     layout: lazy(() => files.symbols?.unwind.frameLayoutAt(rva)),

@@ -48,7 +48,8 @@ function startsThread(frame: Frame, walk: WalkContext): boolean {
 function findCaller(frame: Frame, walk: WalkContext): Frame | undefined {
   const recorded = byRecords(frame, walk);
   if (typeof recorded === 'object') {
-    return mayBeInUnseenEpilog(frame, recorded, walk) ? { ...recorded, guessed: true } : recorded;
+    const isDoubtful = walk.placeOf(frame)?.files.state === 'forced' || mayBeInUnseenEpilog(frame, recorded, walk);
+    return isDoubtful ? { ...recorded, guessed: true } : recorded;
   }
   const leafCaller = callerOfLeaf(frame, walk);
   if (leafCaller) return leafCaller;

@@ -31,7 +31,7 @@ test('a walk that threw fails again, and keeps its frames', async () => {
     yield* top.map(({ physical }) => physical);
     throw new Error('unreadable');
   }
-  const stack = new Stack(session.stoppedThread, walk(), () => top);
+  const stack = new Stack(session.stoppedThread, { walk, expand: () => top, finishLoading: async () => false });
   await expect(stack.frames()).rejects.toThrow('unreadable');
   await expect(stack.frames()).rejects.toThrow('unreadable');
   expect(await stack.frames(1)).toHaveLength(1);

@@ -16,12 +16,15 @@ export function built(path: string, content: string | Buffer, algorithm: 'md5' |
   return { path, checksum: { algorithm, digest: createHash(algorithm).update(content).digest() } };
 }
 
-/** The fixture's symbols. Zeros before the port keep the length of the address that `serverUrl` replaces. */
-export function indexedPdb(serverUrl?: string) {
+/** Zeros before the port keep the length of the address that `serverUrl` replaces. */
+export function indexedPdbBytes(serverUrl?: string) {
   const text = fixture('indexed.pdb').toString('latin1');
   const address = serverUrl?.replace(/\d+$/, (port) => port.padStart(6, '0'));
-  const bytes = Buffer.from(address ? text.replaceAll('https://src.example.com', address) : text, 'latin1');
-  return openPdbSymbols(bufferSource(bytes), (warning) => {
+  return Buffer.from(address ? text.replaceAll('https://src.example.com', address) : text, 'latin1');
+}
+
+export function indexedPdb(serverUrl?: string) {
+  return openPdbSymbols(bufferSource(indexedPdbBytes(serverUrl)), (warning) => {
     throw new Error(warning);
   });
 }

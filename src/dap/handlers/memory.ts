@@ -38,14 +38,14 @@ export const disassemble: Handler<DebugProtocol.DisassembleArguments, DebugProto
     instructionOffset,
     instructionCount,
   );
-  return { instructions: rows.map((row) => instructionOf(debuggee, row)) };
+  return { instructions: await Promise.all(rows.map((row) => instructionOf(debuggee, row))) };
 };
 
-function instructionOf({ session, sources }: Debuggee, row: Row): DebugProtocol.DisassembledInstruction {
+async function instructionOf({ session, sources }: Debuggee, row: Row): Promise<DebugProtocol.DisassembledInstruction> {
   // VS Code leaves out a row at this address.
   if (row.kind === 'outside') return { address: '-1', instruction: '', presentationHint: 'invalid' };
   const location = session.locate(addressOfRow(row));
-  const place = location.line && sources.placeOfLine(location.line);
+  const place = location.line && (await sources.placeOfLine(location.line, location.module));
   return {
     address: session.formatAddress(location.address),
     instructionBytes: instructionBytes(row),

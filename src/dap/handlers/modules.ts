@@ -3,6 +3,7 @@ import { hex } from '../../base/address';
 import { printable } from '../../base/text';
 import type { Session } from '../../session/session';
 import type { Module } from '../../target/target';
+import type { ModuleInfo } from '../custom-protocol';
 import type { Handler } from '../handler';
 
 const EARLIEST_BUILD = Date.UTC(1992, 0);
@@ -17,8 +18,8 @@ export const modules: Handler<DebugProtocol.ModulesArguments, DebugProtocol.Modu
   return { modules: page.map((module) => moduleRow(session, module)), totalModules: all.length };
 };
 
-export function moduleRow(session: Session, module: Module): DebugProtocol.Module {
-  const { status, symbolPath } = session.filesOf(module);
+export function moduleRow(session: Session, module: Module): ModuleInfo {
+  const { status, state, symbolPath } = session.filesOf(module);
   return {
     id: module.index,
     name: printable(module.fileName),
@@ -27,6 +28,7 @@ export function moduleRow(session: Session, module: Module): DebugProtocol.Modul
     dateTimeStamp: timestampText(session, module),
     addressRange: `${session.formatAddress(module.start)}-${session.formatAddress(module.end)}`,
     symbolStatus: status,
+    symbolState: state,
     symbolFilePath: symbolPath,
   };
 }

@@ -1,11 +1,14 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { InputError } from '../../base/errors';
 import { printable } from '../../base/text';
+import { landingFrame } from '../../session/landing';
 import type { Session } from '../../session/session';
 import { frameMarks, frameName, STACK_END_NOTES, type Stack, type StackFrame } from '../../session/stack';
-import type { Thread } from '../../target/target';
+import { sourceNameOf } from '../../sources/build-path';
+import type { Module, Thread } from '../../target/target';
 import type { Debuggee } from '../debuggee';
 import type { Handler } from '../handler';
+import { askForConsent } from '../source-text';
 
 /** VS Code looks for a frame to show among this many. */
 const FIRST_PAGE = 20;
@@ -29,36 +32,58 @@ export const stackTrace: Handler<DebugProtocol.StackTraceArguments, DebugProtoco
   const end = levels ? startFrame + levels : Infinity;
   // One frame past the page tells the editor whether there are more.
   const frames = await stack.frames(Math.max(end + 1, FIRST_PAGE), signal);
-  const landing = landingIndex(debuggee.session, frames.slice(0, FIRST_PAGE));
-  const stackFrames = frames.slice(startFrame, end).map((frame) => frameRow(debuggee, frame, landing));
   const note = endRow(debuggee, stack);
-  if (note && stack.known.length >= startFrame && stack.known.length < end) stackFrames.push(note);
-  return { stackFrames, totalFrames: stack.known.length + (note ? 1 : 0) };
+  const found = stack.known.length;
+  const landing = landingFrame(frames.slice(0, FIRST_PAGE));
+  const stackFrames = await Promise.all(
+    frames.slice(startFrame, end).map((frame) => frameRow(debuggee, frame, landing)),
+  );
+  if (note && found >= startFrame && found < end) stackFrames.push(note);
+  if (startFrame === 0 && stack.thread === debuggee.session.stoppedThread) await offerHelp(debuggee, frames, landing);
+  return { stackFrames, totalFrames: found + (note ? 1 : 0) };
 };
 
-/** The frame that the user should see first: the top one whose source is here, else the top one that has a line. */
-function landingIndex(session: Session, frames: readonly StackFrame[]): number {
-  const withLines = frames.filter((frame) => frame.line);
-  const local = withLines.find(({ line }) => line && session.findSource(line.file) !== undefined);
-  return (local ?? withLines[0])?.index ?? 0;
-}
-
-function frameRow(debuggee: Debuggee, frame: StackFrame, landing: number): DebugProtocol.StackFrame {
-  const { source, line } = debuggee.sources.placeOf(frame);
+async function frameRow(
+  debuggee: Debuggee,
+  frame: StackFrame,
+  landing: StackFrame | undefined,
+): Promise<DebugProtocol.StackFrame> {
+  const { source, line, known } = await debuggee.sources.placeOf(frame);
+  const differs = known?.resolved.kind === 'local' && known.resolved.verdict === 'different';
+  // The sidebar is narrow, and a frame with a line shows its file, so it goes without its module.
+  const name = frame.line ? printable(frame.functionName ?? frameName(frame)) : frameName(frame);
   return {
     id: debuggee.frames.numberOf(frame),
-    // The sidebar is narrow, and a frame with a line shows its file, so it goes without its module.
-    name: [
-      ...frameMarks(frame),
-      frame.line ? printable(frame.functionName ?? frameName(frame)) : frameName(frame),
-    ].join(' '),
+    name: [...frameMarks(frame), name, ...(differs ? ['[source differs]'] : [])].join(' '),
     // VS Code passes over dimmed frames when it picks one to show.
-    source: frame.index < landing ? { ...source, presentationHint: 'deemphasize' } : source,
+    source: frame.index < (landing?.index ?? 0) ? { ...source, presentationHint: 'deemphasize' } : source,
     line,
     column: debuggee.client.firstColumn,
     instructionPointerReference: debuggee.session.formatAddress(frame.physical.pc),
     moduleId: frame.location.module?.index,
   };
+}
+
+/** Says what would make the stopped thread's stack more useful. */
+async function offerHelp(
+  debuggee: Debuggee,
+  frames: readonly StackFrame[],
+  landing: StackFrame | undefined,
+): Promise<void> {
+  const { session, notices, sources } = debuggee;
+  const modules = new Set(frames.flatMap(({ location }) => location.module ?? []));
+  const bare = [...modules].filter((module) => isOfWindows(module) && session.filesOf(module).symbolPath === undefined);
+  if (bare.length > 0 && !session.symbols.searchesMicrosoft)
+    notices.systemSymbolsMissing(bare.map(({ fileName }) => fileName));
+  const known = landing && (await sources.placeOf(landing)).known;
+  if (known?.resolved.untrusted) askForConsent(known, notices);
+  else if (known?.resolved.kind === 'missing')
+    notices.sourceMissing({ buildPath: known.file.path, name: sourceNameOf(known.file.path) });
+}
+
+/** Wine's modules lie in the same folder, but its dumps give no id by which a server could be asked for their symbols. */
+function isOfWindows({ path, debugId }: Module): boolean {
+  return debugId !== undefined && /^[a-z]:\\(windows|winnt)\\/i.test(path);
 }
 
 function endRow(debuggee: Debuggee, stack: Stack): DebugProtocol.StackFrame | undefined {

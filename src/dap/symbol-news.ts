@@ -1,0 +1,84 @@
+import { printable } from '../base/text';
+import type { LibraryEvent } from '../symbols/symbol-library';
+import type { Module } from '../target/target';
+import type { Debuggee } from './debuggee';
+import { moduleRow } from './handlers/modules';
+
+export const DOWNLOADS_PROGRESS_ID = 'downloads';
+
+/** Each refresh makes the editor ask for every stack again, so arrivals are gathered for this long. */
+const GATHER_MILLISECONDS = 250;
+const PROGRESS_MILLISECONDS = 200;
+
+type Progress = Extract<LibraryEvent, { kind: 'progress' }>;
+
+/** Tells the editor of downloads, and has it refresh as symbols arrive. */
+export class SymbolNews {
+  private readonly touched = new Set<Module>();
+  private stacksChanged = false;
+  private timer: NodeJS.Timeout | undefined;
+  /** When progress was last reported; `undefined` while none is shown. */
+  private reportedAt: number | undefined;
+
+  constructor(private readonly debuggee: Debuggee) {
+    debuggee.session.symbols.listen((event) => this.hear(event));
+  }
+
+  close(): void {
+    clearTimeout(this.timer);
+    this.endProgress();
+  }
+
+  private hear(event: LibraryEvent): void {
+    if (event.kind === 'progress') this.report(event);
+    else if (event.kind === 'denied') this.debuggee.notices.credentialsNeeded(event.origin);
+    else if (event.kind === 'idle') this.endProgress();
+    else {
+      this.touched.add(event.module);
+      this.stacksChanged ||= event.kind === 'changed';
+      this.timer ??= setTimeout(() => this.flush(), GATHER_MILLISECONDS);
+    }
+  }
+
+  private flush(): void {
+    const { client, session } = this.debuggee;
+    const [modules, stacksChanged] = [[...this.touched], this.stacksChanged];
+    this.touched.clear();
+    this.stacksChanged = false;
+    this.timer = undefined;
+    for (const module of modules) client.send('module', { reason: 'changed', module: moduleRow(session, module) });
+    if (stacksChanged) this.debuggee.refresh();
+  }
+
+  private report(progress: Progress): void {
+    const { client } = this.debuggee;
+    const { received, total } = progress;
+    const body = {
+      progressId: DOWNLOADS_PROGRESS_ID,
+      message: progressText(progress),
+      ...(total && { percentage: (100 * received) / total }),
+    };
+    const isFirst = this.reportedAt === undefined;
+    if (performance.now() - (this.reportedAt ?? -Infinity) < PROGRESS_MILLISECONDS) return;
+    this.reportedAt = performance.now();
+    if (!client.supports.progress) {
+      if (isFirst) this.debuggee.print('Looking for symbols on servers. Stacks refresh as they arrive.');
+    } else if (isFirst) client.send('progressStart', { ...body, title: 'Downloading symbols', cancellable: true });
+    else client.send('progressUpdate', body);
+  }
+
+  private endProgress(): void {
+    const { client } = this.debuggee;
+    if (this.reportedAt !== undefined && client.supports.progress) {
+      client.send('progressEnd', { progressId: DOWNLOADS_PROGRESS_ID });
+    }
+    this.reportedAt = undefined;
+  }
+}
+
+/** VS Code shows this in a notification, where brackets could make a link of a module's name. */
+function progressText({ name, received, total, waiting }: Progress): string {
+  const megabytes = (bytes: number): string => (bytes / 2 ** 20).toFixed(1);
+  const size = received === 0 ? '' : `, ${megabytes(received)}${total ? ` of ${megabytes(total)}` : ''} MB`;
+  return `${printable(name).replace(/[[\]]/g, '_')}${size}${waiting > 0 ? ` (${waiting} more to do)` : ''}`;
+}

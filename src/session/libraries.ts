@@ -1,0 +1,48 @@
+import { dirname, resolve } from 'node:path';
+import type { Warn } from '../base/errors';
+import { SourceLibrary } from '../sources/source-library';
+import { HttpDownloader } from '../symbols/net/http-downloader';
+import { defaultCachePath, PUBLIC_SERVERS } from '../symbols/store/servers';
+import { SymbolLibrary, type LibraryEvent } from '../symbols/symbol-library';
+import type { SessionOptions } from './options';
+
+/** What finds a session's files, on disk and over the network. */
+export interface Libraries {
+  readonly symbols: SymbolLibrary;
+  readonly sources: SourceLibrary;
+  readonly listeners: Set<(event: LibraryEvent) => void>;
+  close(): void;
+}
+
+export function openLibraries(options: SessionOptions, warn: Warn): Libraries {
+  const { program, moduleFilter, sourceFileMap = {}, workspaceFolders = [], trustedHosts = [] } = options;
+  const downloader = new HttpDownloader();
+  const listeners = new Set<(event: LibraryEvent) => void>();
+  const common = { workspaceFolders, downloader, warn, cachePath: resolve(options.cachePath ?? defaultCachePath()) };
+  const symbols = new SymbolLibrary({
+    ...common,
+    dumpFolder: dirname(options.dumpPath),
+    program,
+    moduleFilter,
+    symbolSearchPath: symbolPathOf(options),
+    onEvent: (event) => listeners.forEach((listener) => listener(event)),
+  });
+  const requireExactSource = options.requireExactSource ?? false;
+  return {
+    symbols,
+    sources: new SourceLibrary({ ...common, sourceFileMap, requireExactSource, trustedHosts }),
+    listeners,
+    close() {
+      listeners.clear();
+      symbols.close();
+      downloader.close();
+    },
+  };
+}
+
+/** The session's own entries, then those of the variables that Windows' debuggers read. */
+function symbolPathOf({ symbolSearchPath, searchMicrosoftSymbolServer }: SessionOptions): string {
+  const { _NT_SYMBOL_PATH, _NT_ALT_SYMBOL_PATH } = process.env;
+  const microsoft = searchMicrosoftSymbolServer ? `srv*${PUBLIC_SERVERS.microsoft.url}` : undefined;
+  return [symbolSearchPath, _NT_SYMBOL_PATH, _NT_ALT_SYMBOL_PATH, microsoft].filter(Boolean).join(';');
+}

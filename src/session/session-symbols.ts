@@ -1,0 +1,86 @@
+import type { Address } from '../base/address';
+import { explainSearch } from '../symbols/explain';
+import { PUBLIC_SERVERS } from '../symbols/store/servers';
+import type { LibraryEvent, ModuleFiles, SymbolLibrary } from '../symbols/symbol-library';
+import type { Module, Target } from '../target/target';
+import type { Libraries } from './libraries';
+
+/** The symbols and binaries of one dump's modules, and what of them is worth a download. */
+export class SessionSymbols {
+  private readonly library: SymbolLibrary;
+
+  constructor(
+    private readonly target: Target,
+    private readonly libraries: Libraries,
+  ) {
+    this.library = libraries.symbols;
+  }
+
+  /** Without its secrets. */
+  get searchPath(): string {
+    return this.library.searchPath;
+  }
+
+  get searchesMicrosoft(): boolean {
+    return this.library.hasServer(PUBLIC_SERVERS.microsoft.url);
+  }
+
+  listen(listener: (event: LibraryEvent) => void): void {
+    this.libraries.listeners.add(listener);
+  }
+
+  /** What is here now. This never waits for the network. */
+  filesOf(module: Module): ModuleFiles {
+    return this.library.filesOf(module, this.target.memory.dumped);
+  }
+
+  explain(module: Module): string {
+    return explainSearch(module, this.filesOf(module));
+  }
+
+  /** x86 has its unwind data in the PDB. */
+  fetchForFrame(module: Module, urgency: 'first' | 'normal'): void {
+    const { cpu, memory } = this.target;
+    this.library.fetch(module, memory.dumped, 'symbols', urgency);
+    if (cpu.name !== 'x86') this.library.fetch(module, memory.dumped, 'unwind data', urgency);
+  }
+
+  /** Starts the download of the binary that holds `address`, if the dump lacks the bytes there. */
+  async fetchCodeAt(address: Address): Promise<void> {
+    const { memory } = this.target;
+    const module = this.target.moduleAt(address);
+    if (!module || memory.read(address, 1).length > 0) return;
+    this.library.fetch(module, memory.dumped, 'code', 'first');
+    await this.unpackLocal();
+  }
+
+  /** Looks for the symbols of `modules` anew, on servers too. */
+  reload(modules: readonly Module[] | 'all'): void {
+    if (modules === 'all') this.library.reload();
+    for (const module of modules === 'all' ? [] : modules) {
+      this.library.reload(module);
+      this.library.fetch(module, this.target.memory.dumped, 'symbols', 'first');
+    }
+  }
+
+  addSearchPath(path: string): void {
+    this.library.addSearchPath(path);
+  }
+
+  useFile(module: Module, path: string, mismatch: 'refuse' | 'force'): ReturnType<SymbolLibrary['useFile']> {
+    return this.library.useFile(module, this.target.memory.dumped, path, mismatch);
+  }
+
+  unpackLocal(): Promise<boolean> {
+    return this.library.unpackLocal();
+  }
+
+  /** Resolves when no download is running or waiting. */
+  settled(): Promise<void> {
+    return this.library.settled();
+  }
+
+  cancelDownloads(): void {
+    this.library.cancel();
+  }
+}
