@@ -4,8 +4,9 @@ import { printable } from '../base/text';
 import { analyze } from './analyze';
 import { dap } from './dap';
 import { UsageError, type Subcommand } from './subcommand';
+import { symstore } from './symstore';
 
-const SUBCOMMANDS: readonly Subcommand[] = [analyze, dap];
+const SUBCOMMANDS: readonly Subcommand[] = [analyze, dap, symstore];
 const EXIT_BAD_INPUT = 1;
 const EXIT_BAD_USAGE = 2;
 

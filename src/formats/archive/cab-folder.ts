@@ -20,8 +20,8 @@ interface BlockDecoder {
   decode(packed: Buffer, size: number): Buffer;
 }
 
-const BLOCK_HEADER_SIZE = 8;
-const LARGEST_BLOCK = 32 * 1024;
+export const BLOCK_HEADER_SIZE = 8;
+export const LARGEST_BLOCK = 32 * 1024;
 const BLOCKS_PER_TURN = 32;
 const QUANTUM = 2;
 
@@ -129,7 +129,7 @@ function hasSoundChecksum(header: Buffer, packed: Buffer): boolean {
   return declared === sum || declared === (sum ^ checksumOf(header.subarray(BLOCK_HEADER_SIZE)));
 }
 
-function checksumOf(bytes: Buffer): number {
+export function checksumOf(bytes: Buffer): number {
   const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const tail = bytes.length % 4;
   const end = bytes.length - tail;

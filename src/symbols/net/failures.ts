@@ -26,6 +26,19 @@ export function noAnswer(peer: string, code = 'no answer'): Try {
   return { ...known, outcome: 'unreachable', why: `${peer} ${known.why}` };
 }
 
+/** A proxy's answer to CONNECT, which must not pass for the server's own. */
+export class TunnelRefused extends Error {
+  constructor(readonly statusCode: number) {
+    super(`the proxy answered ${statusCode}`);
+  }
+}
+
+export function proxyRefusal(statusCode: number): Try {
+  const advice = ': it needs a valid user and password, written in its variable as http://user:password@host:port';
+  const why = `the proxy answered ${statusCode}${statusCode === 407 ? advice : ''}`;
+  return { outcome: 'unreachable', why, ...(statusCode >= 500 && { retryAfterMs: 0 }) };
+}
+
 export function brokenBody(error: unknown): Try {
   const isOfDisk = error instanceof Error && 'syscall' in error && error.syscall !== 'read';
   if (isOfDisk) return { outcome: 'failed', why: `the file could not be written (${systemCodeOf(error)})` };
@@ -43,10 +56,7 @@ export function refusal(url: URL, response: IncomingMessage, page: string, sent:
     const cause = sent === undefined ? 'it may need a token or password' : 'it refused the token or password';
     return { outcome: 'denied', origin: url.origin, why: `${why}: ${cause}` };
   }
-  if (statusCode === 407) {
-    const remedy = 'write them in its variable, as http://user:password@host:port';
-    return { outcome: 'unreachable', why: `the proxy answered 407: it needs a valid user and password; ${remedy}` };
-  }
+  if (statusCode === 407) return proxyRefusal(statusCode);
   if (statusCode < 500 && statusCode !== 408 && statusCode !== 429) return { outcome: 'failed', why };
   const asked = headers['retry-after'] ?? '';
   const waitMs = /^\d+$/.test(asked) ? Number(asked) * 1000 : Date.parse(asked) - Date.now();

@@ -1,12 +1,13 @@
 import { rm } from 'node:fs/promises';
 import type { Agent, IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { PeerCertificate } from 'node:tls';
 import { version } from '../../../package.json';
 import { systemCodeOf } from '../../base/errors';
 import { authorizationsFor, CREDENTIALS_VARIABLE, parseCredentials, secretIn, webUrl } from './credentials';
 import type { Download, Downloader, DownloadRequest } from './downloader';
-import { brokenBody, noAnswer, refusal, type Try } from './failures';
-import { agentThrough, routeTo } from './proxy';
+import { brokenBody, noAnswer, proxyRefusal, refusal, TunnelRefused, type Try } from './failures';
+import { agentThrough, bareHost, routeTo } from './proxy';
 import { ACCEPTED_ENCODINGS, saveBody, skimBody } from './response-body';
 
 export interface HttpOptions {
@@ -145,6 +146,7 @@ export class HttpDownloader implements Downloader {
       return refusal(url, response, page, authorization);
     } catch (error) {
       request.signal.throwIfAborted();
+      if (error instanceof TunnelRefused) return proxyRefusal(error.statusCode);
       const peer = route.kind === 'proxy' ? `${url.host} or the proxy ${route.proxy.host}` : url.host;
       if (!response) return noAnswer(peer, stop.signal.aborted ? 'ETIMEDOUT' : systemCodeOf(error));
       if (stop.signal.aborted) return { outcome: 'failed', why: 'the download stalled', retryAfterMs: 0 };
@@ -183,8 +185,15 @@ function send(
     'accept-encoding': ACCEPTED_ENCODINGS,
     ...(authorization !== undefined && { authorization }),
   };
+  // In a tunnel to an IP address, the proxy library would check the certificate against "localhost".
+  const checkServerIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
+    (require('node:tls') as typeof import('node:tls')).checkServerIdentity(bareHost(url), certificate);
+  const options = { agent, headers, signal, checkServerIdentity };
   return new Promise((resolve, reject) => {
-    transportFor(url).get(bare, { agent, headers, signal }, resolve).on('error', reject);
+    const request = transportFor(url).get(bare, options, resolve).on('error', reject);
+    request.on('proxyConnect', ({ statusCode }: { statusCode: number }) => {
+      if (statusCode !== 200) reject(new TunnelRefused(statusCode));
+    });
   });
 }
 

@@ -22,8 +22,13 @@ export function routeTo(url: URL, environment: NodeJS.ProcessEnv): Route {
   return proxy ? { kind: 'proxy', proxy } : { kind: 'unusable', variable };
 }
 
+/** Without the brackets of an IPv6 address. */
+export function bareHost(url: URL): string {
+  return url.hostname.replace(/^\[|\]$/g, '');
+}
+
 function covers(entry: string, url: URL): boolean {
-  const host = url.hostname.replace(/^\[|\]$/g, '');
+  const host = bareHost(url);
   if (entry === '*' || entry === host) return true;
   const [, network, bits] = /^(.+)\/(\d{1,3})$/.exec(entry) ?? [];
   if (network !== undefined) return isInSubnet(host, network, Number(bits));

@@ -1,0 +1,65 @@
+import { isUtf8 } from 'node:buffer';
+import { randomUUID } from 'node:crypto';
+import { lstat, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { InputError, systemCodeOf } from '../../base/errors';
+
+export interface Line {
+  readonly text: string;
+  /** symstore.exe writes in its machine's code page, so a line that is kept is written back from these. */
+  readonly bytes: Buffer;
+}
+
+const LINE_END = Buffer.from('\r\n');
+
+/** The lines that are not blank, of text as any editor or shell saves it. */
+export function linesOf(content: Buffer): Line[] {
+  return withoutUtf16(content)
+    .toString('latin1')
+    .replace(/^\xef\xbb\xbf/, '')
+    .split(/[\r\n]+/)
+    .map((line) => Buffer.from(line, 'latin1'))
+    .map((bytes) => ({ bytes, text: bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1').trim() }))
+    .filter(({ text }) => text !== '' && text !== '\x1a');
+}
+
+function withoutUtf16(content: Buffer): Buffer {
+  const isLittle = (content[0] === 0xff && content[1] === 0xfe) || content[1] === 0;
+  const isBig = (content[0] === 0xfe && content[1] === 0xff) || content[0] === 0;
+  if (!isLittle && !isBig) return content;
+  const units = Buffer.from(content.subarray(0, content.length & ~1));
+  return Buffer.from((isLittle ? units : units.swap16()).toString('utf16le'));
+}
+
+/** A record that does not exist has no lines. A link is refused, since it may lead out of the store. */
+export async function readRecord(path: string): Promise<Line[]> {
+  const stats = await lstat(path).catch(unlessMissing);
+  if (!stats) return [];
+  if (!stats.isFile()) throw new InputError(`${path} is not a plain file.`, 'Replace it with one, or remove it.');
+  return linesOf(await readFile(path));
+}
+
+export function writeRecord(path: string, lines: readonly (Line | string)[]): Promise<void> {
+  const parts = lines.flatMap((line) => [typeof line === 'string' ? Buffer.from(line) : line.bytes, LINE_END]);
+  return replaceFile(path, Buffer.concat(parts));
+}
+
+export async function appendToRecord(path: string, line: string): Promise<void> {
+  await writeRecord(path, [...(await readRecord(path)), line]);
+}
+
+export async function replaceFile(path: string, content: string | Buffer): Promise<void> {
+  const temporary = `${path}.${randomUUID().slice(0, 8)}.tmp`;
+  try {
+    await writeFile(temporary, content, { flag: 'wx' });
+    await rename(temporary, path);
+  } catch (error) {
+    await rm(temporary, { force: true });
+    throw error;
+  }
+}
+
+/** For `catch`: a path that does not exist gives `undefined`. */
+export function unlessMissing(error: unknown): undefined {
+  if (systemCodeOf(error) !== 'ENOENT' && systemCodeOf(error) !== 'ENOTDIR') throw error;
+  return undefined;
+}
