@@ -7,7 +7,7 @@ import { DumpSessions } from './dump-sessions';
 import { DEBUG_TYPE, DUMP_EDITOR } from './manifest/ids';
 import { MemoryPanels } from './memory-panels';
 import { ModulesView } from './modules-view';
-import { inertProgress, onNotices } from './notices';
+import { onNotices } from './notices';
 import { SelectedFrameKeeper } from './selected-frame-keeper';
 import { ShownStacks } from './shown-stacks';
 import { DifferingSources } from './sources/differing-sources';
@@ -46,7 +46,7 @@ export function activate(context: vscode.ExtensionContext): void {
     }),
     vscode.debug.registerDebugAdapterDescriptorFactory(DEBUG_TYPE, adapterFactory(signIns)),
     vscode.debug.registerDebugConfigurationProvider(DEBUG_TYPE, configurationProvider),
-    ...[sessions, stacks, topFrameKeeper, inertProgress].map((tracker) =>
+    ...[sessions, stacks, topFrameKeeper].map((tracker) =>
       vscode.debug.registerDebugAdapterTrackerFactory(DEBUG_TYPE, tracker),
     ),
     vscode.window.registerCustomEditorProvider(DUMP_EDITOR, editor, {

@@ -1,4 +1,3 @@
-import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as vscode from 'vscode';
 import { messageOf } from '../base/errors';
 import type { CustomEvents } from '../dap/custom-protocol';
@@ -25,14 +24,3 @@ export function onNotices(handlers: NoticeHandlers): vscode.Disposable {
     void reportingFailure(() => handlers[event as keyof CustomEvents](session, body as never));
   });
 }
-
-/** VS Code shows an adapter's progress as a notification, and the progress names a dump's modules. */
-export const inertProgress: vscode.DebugAdapterTrackerFactory = {
-  createDebugAdapterTracker: () => ({
-    onDidSendMessage({ event, body }: { event?: string; body?: Partial<DebugProtocol.ProgressStartEvent['body']> }) {
-      if (!event?.startsWith('progress') || !body) return;
-      body.title &&= inert(body.title);
-      body.message &&= inert(body.message);
-    },
-  }),
-};

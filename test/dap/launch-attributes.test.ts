@@ -57,8 +57,26 @@ describe('launch arguments', () => {
     expect(parse(attributes).sourceFileMap).toEqual({ 'C:\\build': at('src') });
   });
 
+  it('keeps a UNC store, and starts a relative cache at cwd', () => {
+    const symbolSearchPath = 'cache*c;symsrv*symsrv.dll*\\\\files\\symbols*http://example.com';
+    expect(parse({ symbolSearchPath }).symbolSearchPath).toBe(symbolSearchPath.replace('*c;', `*${at('c')};`));
+  });
+
+  it("reads cppvsdbg's symbol options, and the options for sources", () => {
+    const moduleFilter = { mode: 'loadOnlyIncluded', includedModules: ['a*.dll'], includeSymbolsNextToModules: false };
+    const symbolOptions = { searchMicrosoftSymbolServer: true, cachePath: 'cache', moduleFilter };
+    const sources = { requireExactSource: true, trustedHosts: ['example.com'] };
+    expect(parse({ symbolOptions, ...sources })).toMatchObject({
+      ...symbolOptions,
+      ...sources,
+      cachePath: at('cache'),
+    });
+  });
+
   it('ignores unknown attributes and nulls', () => {
-    expect(parse({ stopAtEntry: 1, program: null, symbolOptions: { cachePath: 2 } })).toEqual(parse({}));
+    expect(parse({ stopAtEntry: 1, program: null, symbolOptions: { searchNuGetOrgSymbolServer: 2 } })).toEqual(
+      parse({}),
+    );
   });
 
   it.each([undefined, {}, { dumpPath: '' }, { dumpPath: '""' }])('asks for dumpPath when given %j', (args) => {
@@ -69,6 +87,8 @@ describe('launch arguments', () => {
     [{ program: 3 }, /"program" must be a string\. Write it as "program": "/],
     [{ initCommands: 'k' }, /"initCommands" must be a list of strings/],
     [{ sourceFileMap: { a: 1 } }, /"sourceFileMap" must be/],
+    [{ requireExactSource: 'yes' }, /must be true or false/],
+    [{ symbolOptions: { moduleFilter: { mode: 'all' } } }, /loadAllButExcluded or loadOnlyIncluded/],
     [{ symbolOptions: 'a' }, /Write it as "symbolOptions": \{ "searchPaths": \[/],
   ])('refuses %j by name, with an example', (attributes, message) => {
     expect(() => parse(attributes)).toThrow(message);

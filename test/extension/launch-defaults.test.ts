@@ -27,6 +27,22 @@ describe('settings in a launch', () => {
     expect(settingsAttributes({ symbolOptions: 'a', sourceFileMap: [] }, setting, '/w')).toEqual({});
   });
 
+  it.each([
+    ['ask', {}, undefined],
+    ['never', {}, undefined],
+    ['always', {}, true],
+    ['always', { symbolOptions: { searchMicrosoftSymbolServer: false } }, false],
+  ])("with Microsoft's server set to %s and the configuration %j, give %s", (answer, own, expected) => {
+    const added = settingsAttributes(own, (name) => ({ searchMicrosoftSymbolServer: answer })[name], '/w');
+    expect(added.symbolOptions?.searchMicrosoftSymbolServer).toBe(expected);
+  });
+
+  it('add trusted hosts once, and yield in what has one value', () => {
+    const more = { trustedHosts: ['a', 'b'], requireExactSource: true, cachePath: '/theirs' };
+    const own = { trustedHosts: ['b'], requireExactSource: false, symbolOptions: { cachePath: '/own' } };
+    expect(settingsAttributes(own, (name) => more[name], '/w')).toEqual({ ...own, trustedHosts: ['b', 'a'] });
+  });
+
   it('add nothing when they are of the wrong type', () => {
     expect(settingsAttributes({}, () => 3, '/w')).toEqual({});
   });
