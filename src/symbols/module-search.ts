@@ -157,7 +157,9 @@ export class ModuleSearch {
 
   private followUp(goal: Goal, { leads }: Search<unknown>): void {
     for (const lead of leads) this.context.onLead(this, lead);
-    if (leads.length === 0 && this.context.plan().remotes().length === 0) this.warnIfRejected(goal);
+    // A binary is seldom fetched, so its warning cannot wait for that.
+    const mayArrive = goal === 'symbols' && this.reach === 'everywhere' && this.context.plan().remotes().length > 0;
+    if (leads.length === 0 && !mayArrive) this.warnIfRejected(goal);
   }
 
   /** The binary may give the id that the symbols lacked, or lie beside them. */

@@ -6,7 +6,7 @@ import { ShareStore } from './fetch/share-store';
 import { webUrl, withoutSecrets } from './net/credentials';
 import type { Downloader } from './net/downloader';
 import { namedBy, placesOf, type Places, type SearchOptions } from './search/places';
-import { isShare, parseSearchPath, type SearchPathEntry } from './search/search-path';
+import { isOfThisSystem, isShare, parseSearchPath, withHome, type SearchPathEntry } from './search/search-path';
 import { Misses } from './store/misses';
 import { defaultCachePath } from './store/servers';
 
@@ -29,11 +29,13 @@ export class SearchPlan {
     onDenied: (origin: string) => void,
   ) {
     const { cachePath, downloader, warn } = options;
-    // `cachePath` is read as the symbol path would read it, so it may start with `~` or be a share.
-    const chosen = cachePath ? parseSearchPath(cachePath, '')[0]?.location : undefined;
-    this.localStore = chosen === undefined || isShare(chosen) ? defaultCachePath() : resolve(chosen);
-    const shared = chosen !== undefined && isShare(chosen) ? `srv*${chosen};` : '';
-    this.entries = parseSearchPath(shared + searchPath, this.localStore);
+    const chosen = cachePath && isOfThisSystem(cachePath) ? withHome(cachePath) : defaultCachePath();
+    this.localStore = isShare(chosen) ? defaultCachePath() : resolve(chosen);
+    const entries = parseSearchPath(isShare(chosen) ? `cache*${chosen};${searchPath}` : searchPath, this.localStore);
+    this.entries = entries.map((entry) => ({
+      ...entry,
+      caches: entry.caches.filter(isOfThisSystem).map((cache) => (isShare(cache) ? cache : resolve(cache))),
+    }));
     this.places = lazy(() => placesOf(options, this.entries, this.localStore));
 
     const context = { downloader, onDenied, misses: new Misses(this.localStore), mayPointTo: namedBy(this.entries) };
@@ -41,7 +43,7 @@ export class SearchPlan {
     const remotesOf = ({ kind, location, caches }: SearchPathEntry): Remote[] => {
       if (kind !== 'server' && kind !== 'share') return [];
       const url = webUrl(location);
-      const id = url ? serverId(url) : location;
+      const id = url ? [serverId(url), url.username, url.password, url.search].join(' ') : location;
       if (seen.has(id)) return [];
       seen.add(id);
       if (url) return [{ store: new HttpStore(url, context), caches }];

@@ -90,13 +90,6 @@ describe('the search for symbols', () => {
     ]);
   });
 
-  it('says that a server was left out, without its password', () => {
-    const symbolSearchPath = 'srv*$/cache*https://me:secret@symbols.example/s?token=secret';
-    const { filesOf, warnings } = libraryOf({}, { symbolSearchPath });
-    expect(filesOf().symbols).toBeUndefined();
-    expect(warnings).toEqual([expect.stringContaining('https://symbols.example was left out')]);
-  });
-
   it('warns of a folder that does not exist', () => {
     const { filesOf, warnings } = libraryOf({}, { symbolSearchPath: '$/typo' });
     expect(filesOf().symbols).toBeUndefined();

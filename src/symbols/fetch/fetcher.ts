@@ -43,6 +43,9 @@ export class Fetcher {
   private readonly requests = new Set<Request>();
   private readonly archives: [ModuleSearch, Lead][] = [];
   private readonly closing = new AbortController();
+  private readonly unwritable = new Set<string>();
+  /** The symbols of a module without an id wait for the same binary that its unwind data may. */
+  private readonly searching = new Map<ModuleSearch['slots'][Goal], Promise<unknown>>();
   private unpacking: Promise<boolean> | undefined;
 
   constructor(private readonly context: FetchContext) {
@@ -54,10 +57,7 @@ export class Fetcher {
 
   follow(search: ModuleSearch, lead: Lead): void {
     if (lead.work === 'unpack') this.archives.push([search, lead]);
-    if (lead.work !== 'spread') return;
-    this.queue.add(async (signal) => {
-      for (const cache of lead.caches) await new Cache(cache).addCopy(lead.path, lead.wanted, signal);
-    }, 'normal');
+    if (lead.work === 'spread') this.spread(lead);
   }
 
   request(search: ModuleSearch, goal: Goal, urgency: Urgency): void {
@@ -87,6 +87,7 @@ export class Fetcher {
     for (const { search, goal } of requests) {
       const wanted = search[goal]().wanted[0];
       if (wanted) search.note(goal, { kind: wanted.kind, path: wanted.name, outcome: 'cancelled' });
+      for (const slot of Object.values(search.slots)) slot.background = 'over';
     }
     for (const request of requests) this.finish(request);
     this.queue.abortAll();
@@ -95,6 +96,19 @@ export class Fetcher {
   close(): void {
     this.closing.abort();
     this.queue.abortAll();
+  }
+
+  /** A cache that cannot be written is passed over, as WinDbg does. */
+  private spread({ path, wanted, caches }: Omit<Lead, 'work'>): void {
+    if (caches.length === 0) return;
+    this.queue.add(async (signal) => {
+      for (const cache of caches) {
+        if (this.unwritable.has(cache)) continue;
+        const isThere = await new Cache(cache).addCopy(path, wanted, signal);
+        signal.throwIfAborted();
+        if (!isThere) this.unwritable.add(cache);
+      }
+    }, 'normal');
   }
 
   private isWorthAsking(search: ModuleSearch, goal: Goal): boolean {
@@ -128,7 +142,14 @@ export class Fetcher {
     this.context.emit({ kind: 'status', module: request.search.module });
   }
 
-  private async searchRemotes(search: ModuleSearch, goal: Goal, signal: AbortSignal): Promise<void> {
+  private searchRemotes(search: ModuleSearch, goal: Goal, signal: AbortSignal): Promise<void> {
+    const slot = search.slots[goal];
+    const turn = Promise.resolve(this.searching.get(slot)).then(() => this.askEach(search, goal, signal));
+    this.searching.set(slot, Promise.allSettled([turn]));
+    return turn;
+  }
+
+  private async askEach(search: ModuleSearch, goal: Goal, signal: AbortSignal): Promise<void> {
     const { wanted: files, leads } = search[goal]();
     const remotes = this.context.plan().remotes();
     for (const wanted of files.filter(isStorable)) {
@@ -182,9 +203,11 @@ export class Fetcher {
         if (!signal.aborted) search.note(goalOf(wanted), attempt);
       },
     };
-    const path = await Retrieval.run(errand, store, caches, this.context.plan().localStore);
+    const cached = await Retrieval.run(errand, store, caches, this.context.plan().localStore);
     signal.throwIfAborted();
-    if (path !== undefined && search.adopt(wanted, path)) this.context.emit({ kind: 'changed', module: search.module });
+    if (!cached || !search.adopt(wanted, cached.path)) return;
+    this.spread({ path: cached.path, wanted, caches: caches.filter((cache) => cache !== cached.root) });
+    this.context.emit({ kind: 'changed', module: search.module });
   }
 
   private progressOf(name: string, signal: AbortSignal): Errand['onProgress'] {

@@ -44,22 +44,29 @@ export class HttpStore implements RemoteStore {
       return false;
     }
     const layout = await this.layoutOf(retrieval);
-    let isMiss = layout !== undefined;
-    for (const [index, parts] of pathsOf(layout ?? 'flat', wanted).entries()) {
+    let outcome = await this.askIn(layout ?? 'flat', retrieval);
+    // A server that answers every path with some text only seems to have two tiers.
+    if (layout === 'two-tier' && outcome === 'damaged') outcome = await this.askIn('flat', retrieval);
+    if (layout !== undefined && outcome === 'missing') await misses.remember(id);
+    return outcome === 'fetched';
+  }
+
+  /** `missing` only if every path was. */
+  private async askIn(layout: StoreLayout, retrieval: Retrieval): Promise<Finding['outcome']> {
+    let outcome: Finding['outcome'] = 'missing';
+    for (const [index, parts] of pathsOf(layout, retrieval.errand.wanted).entries()) {
       if (this.outage) {
         retrieval.note(this.labelOf(parts), this.outage);
-        return false;
+        return this.outage.outcome;
       }
       const finding = await this.ask(parts, retrieval);
       this.learnFrom(finding);
-      if (finding.outcome === 'fetched') return true;
       if (finding.outcome === 'missing') continue;
+      outcome = finding.outcome;
       // Some servers fail on the rarer names, but one that fails on the usual name has given its answer.
-      if (index === 0 || finding === this.outage) return false;
-      isMiss = false;
+      if (outcome === 'fetched' || index === 0 || finding === this.outage) break;
     }
-    if (isMiss) await misses.remember(id);
-    return false;
+    return outcome;
   }
 
   private async ask(parts: readonly string[], retrieval: Retrieval): Promise<Finding> {

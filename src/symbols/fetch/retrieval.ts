@@ -43,26 +43,21 @@ export class Retrieval {
     private readonly path: string,
   ) {}
 
-  /**
-   * Resolves to the file's path in the first of `caches` that can take it, or else in `fallback`.
-   * The other caches get a copy.
-   */
+  /** Brings the file into the first of `caches` that is on this machine and can take it, or else into `fallback`. */
   static async run(
     errand: Errand,
     store: RemoteStore,
     caches: readonly string[],
     fallback: string,
-  ): Promise<string | undefined> {
-    const { wanted, signal, open, onAttempt } = errand;
+  ): Promise<{ readonly root: string; readonly path: string } | undefined> {
+    const { wanted, open, onAttempt } = errand;
     for (const root of [...caches.filter((cache) => !isShare(cache)), fallback]) {
       const cache = new Cache(root);
       const path = await cache.pathOf(wanted);
       // Another process may have been quicker.
-      if (!refusalOf(path, wanted, open)) return path;
+      if (!refusalOf(path, wanted, open)) return { root, path };
       if (!(await cache.accepts(wanted))) continue;
-      if (!(await store.search(new Retrieval(errand, cache, path)))) return undefined;
-      for (const other of caches) if (other !== root) await new Cache(other).addCopy(path, wanted, signal);
-      return path;
+      return (await store.search(new Retrieval(errand, cache, path))) ? { root, path } : undefined;
     }
     onAttempt({ kind: wanted.kind, path: store.label, outcome: 'failed', why: `${fallback} cannot be written` });
     return undefined;

@@ -4,6 +4,7 @@ import { systemCodeOf } from '../../base/errors';
 import { fileNameOf } from '../../base/text';
 import type { Finding } from '../search/attempt';
 import { foldName } from '../search/place';
+import { isOfThisSystem } from '../search/search-path';
 import { partsOf } from '../store/cache';
 import { copyFrom, ifAllowed, patiently } from '../store/disk';
 import { compressedName, POINTER_NAME, STORE_MARKER, TWO_TIER_MARKER, type StoreLayout } from '../store/layout';
@@ -56,7 +57,7 @@ export class ShareStore implements RemoteStore {
   }
 
   private async probe(signal: AbortSignal): Promise<Shape> {
-    if (process.platform !== 'win32' && this.label.startsWith('\\')) {
+    if (!isOfThisSystem(this.label)) {
       return { outcome: 'unreachable', why: 'only Windows opens such a path; mount the share and name its folder' };
     }
     const has = async (name: string): Promise<boolean> => (await ifAllowed(stat(this.pathOf(name))))?.isFile() ?? false;

@@ -46,12 +46,21 @@ export function isShare(path: string): boolean {
   return /^[\\/]{2}(?![?.][\\/][a-z]:)/i.test(path);
 }
 
+export function withHome(path: string): string {
+  return path.replace(/^~(?=[\\/])/, homedir);
+}
+
+/** Elsewhere, writing to a path of Windows would make a folder of that name. Teams share one `launch.json`. */
+export function isOfThisSystem(path: string): boolean {
+  return process.platform === 'win32' || !/^(?:[a-z]:|\\)/i.test(path);
+}
+
 function cleaned(part: string): string {
   return part.trim().replace(/^"([^"]*)"$/, '$1');
 }
 
 function entryOf(text: string, kind: 'path' | 'store', downstream: readonly string[]): SearchPathEntry {
-  const location = text.replace(/^~(?=[\\/])/, homedir);
+  const location = withHome(text);
   const caches = downstream.filter((cache) => cache !== location);
   return { kind: URL_PREFIX.test(location) ? 'server' : isShare(location) ? 'share' : kind, location, caches };
 }

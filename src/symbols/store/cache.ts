@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { isShare } from '../search/search-path';
 import { copyFrom, ifAllowed, patiently } from './disk';
 import { STORE_MARKER, storePath, TWO_TIER_MARKER, type StoreLayout } from './layout';
 import { usualSpelling, type KeyedFile, type Spelling } from './spellings';
@@ -49,14 +50,19 @@ export class Cache {
     await this.removeAbandoned();
   }
 
-  /** Adds a copy of a checked file. A store that may not be written is passed over, as WinDbg does. */
-  async addCopy(source: string, wanted: KeyedFile, signal: AbortSignal): Promise<void> {
-    const add = (isAlive: () => void): Promise<void> =>
-      this.withPartial(async (path) => {
+  /** Adds a copy of a checked file. Resolves to whether the store has it now. */
+  async addCopy(source: string, wanted: KeyedFile, signal: AbortSignal): Promise<boolean> {
+    const add = async (isAlive: () => void): Promise<boolean> => {
+      // A share is not searched before a local file is used, so it may well have the file.
+      const there = isShare(this.root) ? await ifAllowed(stat(await this.pathOf(wanted))) : undefined;
+      if (there?.size === (await stat(source)).size) return true;
+      return this.withPartial(async (path) => {
         const { outcome } = await copyFrom(source, { path, mostBytes: Infinity, signal, onProgress: isAlive });
         if (outcome === 'saved') await this.publish(path, wanted);
+        return outcome === 'saved';
       });
-    await ifAllowed(patiently(signal, add));
+    };
+    return (await ifAllowed(patiently(signal, add))) ?? false;
   }
 
   /** What a process left that was killed while it downloaded. */

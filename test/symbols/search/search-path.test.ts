@@ -2,16 +2,28 @@ import { expect, it } from 'vitest';
 import { localFolderOf } from '../../../src/symbols/search/local-places';
 import { parseSearchPath } from '../../../src/symbols/search/search-path';
 
-it('splits a symbol path into folders, stores and servers', () => {
-  const path = ' C:\\my syms ;;SRV*c:\\cache**https://symbols.example/s;cache*/tmp/c;symsrv*symsrv.dll*d:\\s;"/a b"';
-  expect(parseSearchPath(path)).toEqual([
-    { kind: 'path', path: 'C:\\my syms' },
-    { kind: 'store', path: 'c:\\cache' },
-    { kind: 'server', url: 'https://symbols.example/s' },
-    { kind: 'store', path: '/tmp/c' },
-    { kind: 'store', path: 'd:\\s' },
-    { kind: 'path', path: '/a b' },
+const URL = 'https://symbols.example/s';
+
+it.each([
+  [' C:\\my syms ;;"/a b"', ['path C:\\my syms', 'path /a b']],
+  [URL, [`server ${URL}`]],
+  ['srv*', ['store DEFAULT']],
+  [`SRV*${URL}`, [`server ${URL}`]],
+  [`srv**${URL}`, ['store DEFAULT', `server ${URL} > DEFAULT`]],
+  [`symsrv*symsrv.dll*d:\\s*${URL}`, ['store d:\\s', `server ${URL} > d:\\s`]],
+  [`srv*a*\\\\team\\s*${URL};b`, ['store a', 'share \\\\team\\s > a', `server ${URL} > a \\\\team\\s`, 'path b']],
+  [`a;cache*c;b;srv*d*${URL}`, ['path a', 'store c', 'path b > c', 'store d > c', `server ${URL} > c d`]],
+  ['cache*;//team/s', ['store DEFAULT', 'share //team/s > DEFAULT']],
+  ['\\\\?\\C:\\s;\\\\?\\UNC\\team\\s', ['path \\\\?\\C:\\s', 'share \\\\?\\UNC\\team\\s']],
+])('reads the symbol path %s', (path, expected) => {
+  const entries = parseSearchPath(path, 'DEFAULT');
+  const texts = entries.map(({ kind, location, caches }) => [
+    kind,
+    location,
+    ...(caches.length ? ['>'] : []),
+    ...caches,
   ]);
+  expect(texts.map((parts) => parts.join(' '))).toEqual(expected);
 });
 
 it('accepts a recorded path on a drive letter', () => {
