@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { lstat, mkdir, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
+import { lstat, mkdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, systemCodeOf } from '../../base/errors';
-import { unlessMissing } from './record-file';
+import { namesIn, unlessMissing } from './record-file';
 
 const LOCK_NAME = 'dumpdbg.lock';
 const HEARTBEAT_MS = 5000;
@@ -55,7 +55,7 @@ async function acquire(lock: string, holder: string): Promise<void> {
 }
 
 async function breakIfStale(lock: string, nowMs: number): Promise<void> {
-  for (const holder of (await readdir(lock).catch(unlessMissing)) ?? []) {
+  for (const holder of namesIn(lock)) {
     const stats = await lstat(join(lock, holder)).catch(unlessMissing);
     if (stats && nowMs - stats.mtimeMs > STALE_MS) await rm(join(lock, holder), { force: true });
   }

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
+import { readdirSync } from 'node:fs';
 import { lstat, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { InputError, systemCodeOf } from '../../base/errors';
 
@@ -55,6 +56,16 @@ export async function replaceFile(path: string, content: string | Buffer): Promi
   } catch (error) {
     await rm(temporary, { force: true });
     throw error;
+  }
+}
+
+/** A folder that does not exist has no names. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch (error) {
+    unlessMissing(error);
+    return [];
   }
 }
 

@@ -1,10 +1,10 @@
-import { lstatSync, readdirSync, statSync } from 'node:fs';
+import { lstatSync, statSync } from 'node:fs';
 import { mkdir, rename } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { InputError } from '../../base/errors';
 import { STORE_MARKER, storePath, TWO_TIER_MARKER, type StoreLayout } from '../../symbols/store/layout';
 import { withLock } from './lock';
-import { appendToRecord, readRecord, replaceFile, unlessMissing, writeRecord, type Line } from './record-file';
+import { appendToRecord, namesIn, readRecord, replaceFile, unlessMissing, writeRecord, type Line } from './record-file';
 import { formatEntry, transactionId, type Entry } from './records';
 
 const ADMIN_NAME = '000Admin';
@@ -115,12 +115,4 @@ export class Store {
 export function spelt(folder: string, name: string): string {
   const matches = namesIn(folder).filter((found) => found.toLowerCase() === name.toLowerCase());
   return join(folder, matches.includes(name) ? name : (matches[0] ?? name));
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch (error) {
-    return unlessMissing(error) ?? [];
-  }
 }

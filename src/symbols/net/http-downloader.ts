@@ -7,6 +7,7 @@ import { systemCodeOf } from '../../base/errors';
 import { authorizationsFor, CREDENTIALS_VARIABLE, parseCredentials, secretIn, webUrl } from './credentials';
 import type { Download, Downloader, DownloadRequest } from './downloader';
 import { brokenBody, noAnswer, proxyRefusal, refusal, TunnelRefused, type Try } from './failures';
+import { nodeNetwork } from './node-network';
 import { agentThrough, bareHost, routeTo } from './proxy';
 import { ACCEPTED_ENCODINGS, saveBody, skimBody } from './response-body';
 
@@ -166,9 +167,7 @@ export class HttpDownloader implements Downloader {
 }
 
 function transportFor(url: URL): Pick<typeof import('node:http'), 'Agent' | 'get'> {
-  return url.protocol === 'https:'
-    ? (require('node:https') as typeof import('node:https'))
-    : (require('node:http') as typeof import('node:http'));
+  return url.protocol === 'https:' ? nodeNetwork.https() : nodeNetwork.http();
 }
 
 function send(
@@ -187,7 +186,7 @@ function send(
   };
   // In a tunnel to an IP address, the proxy library would check the certificate against "localhost".
   const checkServerIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
-    (require('node:tls') as typeof import('node:tls')).checkServerIdentity(bareHost(url), certificate);
+    nodeNetwork.tls().checkServerIdentity(bareHost(url), certificate);
   const options = { agent, headers, signal, checkServerIdentity };
   return new Promise((resolve, reject) => {
     const request = transportFor(url).get(bare, options, resolve).on('error', reject);

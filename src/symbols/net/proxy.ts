@@ -1,5 +1,6 @@
 import type { Agent } from 'node:http';
 import { webUrl } from './credentials';
+import { nodeNetwork } from './node-network';
 
 export type Route =
   | { readonly kind: 'direct' }
@@ -39,7 +40,7 @@ function covers(entry: string, url: URL): boolean {
 }
 
 function isInSubnet(host: string, network: string, bits: number): boolean {
-  const { BlockList, isIP } = require('node:net') as typeof import('node:net');
+  const { BlockList, isIP } = nodeNetwork.net();
   const version = isIP(network);
   if (version === 0 || version !== isIP(host) || bits > (version === 4 ? 32 : 128)) return false;
   const family = version === 4 ? 'ipv4' : 'ipv6';

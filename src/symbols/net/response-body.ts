@@ -1,15 +1,14 @@
 import { open } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
-import type { Readable, Transform } from 'node:stream';
+import { pipeline, type Transform } from 'node:stream';
+import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import type { Download, DownloadRequest } from './downloader';
 
-type Zlib = typeof import('node:zlib');
-
-const DECODERS = new Map<string, (zlib: Zlib) => Transform>([
-  ['gzip', (zlib) => zlib.createUnzip()],
-  ['x-gzip', (zlib) => zlib.createUnzip()],
-  ['deflate', (zlib) => zlib.createUnzip()],
-  ['br', (zlib) => zlib.createBrotliDecompress()],
+const DECODERS = new Map<string, () => Transform>([
+  ['gzip', createUnzip],
+  ['x-gzip', createUnzip],
+  ['deflate', createUnzip],
+  ['br', createBrotliDecompress],
 ]);
 
 export const ACCEPTED_ENCODINGS = 'gzip, br';
@@ -30,7 +29,8 @@ export async function saveBody(response: IncomingMessage, request: DownloadReque
   const file = await open(path, 'w');
   try {
     let bytes = 0;
-    const decoded = decoder ? through(response, decoder(require('node:zlib') as Zlib)) : response;
+    // A failure on either side destroys the decoder, and so reaches this loop.
+    const decoded = decoder ? pipeline(response, decoder(), () => undefined) : response;
     for await (const chunk of decoded as AsyncIterable<Buffer>) {
       bytes += chunk.length;
       if (bytes > mostBytes) return tooLarge;
@@ -41,12 +41,6 @@ export async function saveBody(response: IncomingMessage, request: DownloadReque
   } finally {
     await file.close();
   }
-}
-
-function through(response: IncomingMessage, decoder: Transform): Readable {
-  const { pipeline } = require('node:stream') as typeof import('node:stream');
-  // A failure on either side destroys the decoder, and so reaches its reader.
-  return pipeline(response, decoder, () => undefined);
 }
 
 /** The start of an error page. What is left is drained, so that the connection can serve the next request. */
