@@ -37,7 +37,8 @@ async function acquire(lock: string, holder: string): Promise<void> {
   const claim = `${lock}.${holder}`;
   await mkdir(claim);
   try {
-    for (const start = Date.now(); Date.now() - start < LONGEST_WAIT_MS; await sleep(POLL_MS)) {
+    const deadline = Date.now() + LONGEST_WAIT_MS;
+    while (Date.now() < deadline) {
       await writeFile(join(claim, holder), 'held');
       try {
         await rename(claim, lock);
@@ -47,6 +48,7 @@ async function acquire(lock: string, holder: string): Promise<void> {
       }
       // A share's clock may differ from ours, so ask it for the time.
       await breakIfStale(lock, (await lstat(join(claim, holder))).mtimeMs);
+      await sleep(POLL_MS);
     }
     throw new InputError('The store stays locked.', `If no other build is publishing, remove ${lock}.`);
   } finally {
