@@ -64,7 +64,7 @@ export class HttpStore implements RemoteStore {
       if (finding.outcome === 'missing') continue;
       outcome = finding.outcome;
       // Some servers fail on the rarer names, but one that fails on the usual name has given its answer.
-      if (outcome === 'fetched' || index === 0 || finding === this.outage) break;
+      if (outcome === 'fetched' || index === 0) break;
     }
     return outcome;
   }

@@ -4,7 +4,7 @@ import { insideAnyOf, isOnDisk, type PointerRule } from '../store/pointer';
 import { Folders, kindOfPath } from './folders';
 import { candidatesAt, filePlace, folderPlace, recordedPlace } from './local-places';
 import type { Place } from './place';
-import { isShare, type SearchPathEntry } from './search-path';
+import { isOfThisSystem, isShare, type SearchPathEntry } from './search-path';
 import { workspacePlace } from './workspace-place';
 
 export interface SearchOptions {
@@ -47,6 +47,7 @@ export function placesOf(options: SearchOptions, entries: readonly SearchPathEnt
     if (kind === 'server' || kind === 'share') return caches.every(isShare) ? [inFolder(defaultStore)] : [];
     const found = kindOfPath(location);
     if (found === undefined && kind === 'path') options.warn(`${location} does not exist. Check \`symbolSearchPath\`.`);
+    if (!isOfThisSystem(location)) return [];
     const place =
       found === 'file'
         ? filePlace(resolve(location))

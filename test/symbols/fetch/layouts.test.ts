@@ -86,7 +86,7 @@ describe('a server', () => {
 
   it.each(['a#b.pdb', '%2e%2e', '熄屏 x.pdb', '..a.pdb'])('gets the name %s as one part of a path', async (name) => {
     const { load, stored } = await servedLibrary({ [`${name}/${KEY}/${name}`]: PDB });
-    const module = { ...pluginNamed(`..\\..\\${name}`) };
+    const module = pluginNamed(`..\\..\\${name}`);
     expect((await load(module)).state).toBe('loaded');
     expect(stored()).toEqual([`${name}/${KEY}/${name}`]);
   });
