@@ -66,6 +66,7 @@ export async function runHostSuite(lab, only, report) {
       vscodeExecutablePath: desktop,
       extensionDevelopmentPath: extension,
       extensionTestsPath: suite,
+      extensionTestsEnv: lab.adapterEnvironment,
       launchArgs: [folder, '--disable-extensions', `--user-data-dir=${join(lab.folder, 'desktop')}`],
     });
     await follow(results, report, 0);

@@ -55,6 +55,8 @@ export function packageExtension() {
 /** A scratch folder, a browser, and code-servers that have the VSIX installed. */
 export class Lab {
   folder = realpathSync(mkdtempSync(join(tmpdir(), 'dumpdbg-vscode-')));
+  /** Keeps the adapter from the developer's own cache and servers. */
+  adapterEnvironment = { DUMPDBG_CACHE: join(this.folder, 'cache'), _NT_SYMBOL_PATH: '', _NT_ALT_SYMBOL_PATH: '' };
   #entry = installCodeServer();
   #servers = new Map();
   #processGroups = [];
@@ -74,13 +76,13 @@ export class Lab {
     return lab;
   }
 
-  /** A new folder. Each of `files` is a text, or `{ copy: PATH }`. */
+  /** A new folder. Each of `files` is a text, bytes, or `{ copy: PATH }`. */
   workspace(files, name = 'crashes') {
     const folder = join(mkdtempSync(join(this.folder, 'workspace-')), name);
     mkdirSync(folder);
     for (const [path, content] of Object.entries(files)) {
       mkdirSync(dirname(join(folder, path)), { recursive: true });
-      if (typeof content === 'string') writeFileSync(join(folder, path), content);
+      if (typeof content === 'string' || Buffer.isBuffer(content)) writeFileSync(join(folder, path), content);
       else cpSync(content.copy, join(folder, path), { recursive: true });
     }
     return folder;
@@ -110,6 +112,12 @@ export class Lab {
     }
   }
 
+  /** Undoes what a test has saved for the user or left in the cache. */
+  forgetUserState() {
+    rmSync(this.adapterEnvironment.DUMPDBG_CACHE, { recursive: true, force: true, maxRetries: 5 });
+    for (const trust of this.#servers.keys()) this.#writeSettings(trust);
+  }
+
   async close() {
     await this.#browser.close();
     this.#cleanUp();
@@ -125,7 +133,12 @@ export class Lab {
   #environment() {
     // In a terminal of VS Code these would send the command to that editor.
     const own = Object.entries(process.env).filter(([name]) => !/^(VSCODE_|CODE_SERVER_|PORT$)/.test(name));
-    return { ...Object.fromEntries(own), EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: join(this.folder, 'data') };
+    return {
+      ...Object.fromEntries(own),
+      ...this.adapterEnvironment,
+      EXTENSIONS_GALLERY: '{}',
+      XDG_DATA_HOME: join(this.folder, 'data'),
+    };
   }
 
   #arguments(profile) {
@@ -137,9 +150,20 @@ export class Lab {
     ];
   }
 
+  /** The files that hold the user's own settings: a `machine` setting of a remote window goes to the second. */
+  settingsFiles(trust = 'trusted') {
+    return ['User', 'Machine'].map((layer) => join(this.folder, trust, layer, 'settings.json'));
+  }
+
+  #writeSettings(trust) {
+    for (const [index, file] of this.settingsFiles(trust).entries()) {
+      mkdirSync(dirname(file), { recursive: true });
+      writeFileSync(file, JSON.stringify(index === 0 ? SETTINGS : {}));
+    }
+  }
+
   #startServer(trust) {
-    mkdirSync(join(this.folder, trust, 'User'), { recursive: true });
-    writeFileSync(join(this.folder, trust, 'User', 'settings.json'), JSON.stringify(SETTINGS));
+    this.#writeSettings(trust);
     const flags = ['--auth=none', '--bind-addr=127.0.0.1:0', '--disable-telemetry', '--disable-update-check'];
     flags.push(
       '--disable-proxy',

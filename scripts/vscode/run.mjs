@@ -2,6 +2,7 @@
 // Tests the VSIX in real VS Code: one suite inside the extension host, then through the window, in a browser.
 //   DUMPDBG_TEST_HOST=code-server   Do not try desktop VS Code for the suite.
 //   DUMPDBG_CORPUS=FOLDER           Also open dumps of the corpus.
+//   DUMPDBG_SHOTS=FOLDER            Keep pictures of the window at the tests' main steps.
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -32,6 +33,7 @@ async function inBrowser(lab, test, name) {
     throw error;
   } finally {
     await lab.closeWindows();
+    lab.forgetUserState();
   }
 }
 

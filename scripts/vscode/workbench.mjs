@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { basename, join } from 'node:path';
 import { until } from './until.mjs';
 
 const plain = (text) => text.replace(/\s+/g, ' ').trim();
@@ -31,12 +32,36 @@ export class Workbench {
   }
 
   /** Answers the file dialog, which in a browser is a quick pick. */
-  async chooseFile(path) {
-    await this.page.locator('.quick-input-title', { hasText: 'Open Crash Dump' }).waitFor();
+  async chooseFile(path, title = 'Open Crash Dump') {
+    await this.page.locator('.quick-input-title', { hasText: title }).waitFor();
     await this.page.locator('.quick-input-list .monaco-list-row').first().waitFor();
     await this.page.locator('.quick-input-box input').fill(path);
-    await this.page.locator('.quick-input-list .monaco-list-row.focused').waitFor();
+    await this.pick(basename(path));
+  }
+
+  /** Answers the input box that shows `placeholder`. */
+  async type(placeholder, text) {
+    await this.page.locator('.quick-input-box').getByPlaceholder(placeholder).fill(text);
     await this.page.keyboard.press('Enter');
+  }
+
+  notification(text) {
+    return this.page.locator('.notification-toast', { hasText: text });
+  }
+
+  async answer(text, button) {
+    await this.notification(text).getByRole('button', { name: button, exact: true }).click();
+  }
+
+  /** The visible lines of the text editors. */
+  get editorText() {
+    return this.page.locator('.editor-instance .view-lines');
+  }
+
+  /** Keeps a picture of the window, to be judged by eye, if DUMPDBG_SHOTS names a folder. */
+  async shot(name) {
+    const folder = process.env.DUMPDBG_SHOTS;
+    if (folder) await this.page.screenshot({ path: join(folder, `${name}.png`), animations: 'disabled' });
   }
 
   async explorerItem(name) {

@@ -51,9 +51,9 @@ export class SelectedFrameKeeper implements vscode.Disposable {
 
   private remember({ id: sessionId }: vscode.DebugSession): void {
     this.refreshes++;
-    this.restoreSoon();
+    clearTimeout(this.timer);
     const selected = this.stacks.selected();
-    if (this.choice || selected?.session.id !== sessionId) return;
+    if (this.choice?.sessionId === sessionId || selected?.session.id !== sessionId) return;
     const frames = this.stacks.framesOf(sessionId, selected.threadId);
     if (selected.index === landingIndex(frames)) return;
     this.choice = { sessionId, threadId: selected.threadId, frames, index: selected.index };
@@ -68,6 +68,8 @@ export class SelectedFrameKeeper implements vscode.Disposable {
     const { choice, refreshes } = this;
     if (!choice) return;
     const frames = this.stacks.framesOf(choice.sessionId, choice.threadId);
+    // The top frame comes alone, well before the others.
+    if (frames.length < 2) return;
     const target = sameFrameIndex(choice.frames, choice.index, frames);
     // VS Code steps over dimmed frames.
     const isReachable = target !== undefined && target >= landingIndex(frames);

@@ -16,7 +16,10 @@ export interface SessionFrame {
 }
 
 type Stacks = Map<number, ShownFrame[]>;
-type FromAdapter = Partial<DebugProtocol.StackTraceResponse> & { event?: string };
+type FromAdapter = Partial<DebugProtocol.StackTraceResponse> & {
+  event?: string;
+  body?: DebugProtocol.InvalidatedEvent['body'];
+};
 
 /** The frames that the Call Stack view holds. The API gives only a selected frame's id, and a menu only its place. */
 export class ShownStacks implements vscode.DebugAdapterTrackerFactory, vscode.Disposable {
@@ -38,7 +41,10 @@ export class ShownStacks implements vscode.DebugAdapterTrackerFactory, vscode.Di
         if (message.command === 'stackTrace') asked.set(message.seq, message.arguments);
       },
       onDidSendMessage: ({ event, request_seq: seq = -1, success, body }: FromAdapter) => {
-        if (event === 'invalidated') this.willRefresh.fire(session);
+        if (event === 'invalidated' && (body?.areas ?? ['all']).some((area) => area !== 'variables')) {
+          this.willRefresh.fire(session);
+          stacks.clear();
+        }
         const page = asked.get(seq);
         asked.delete(seq);
         if (!page || !success || !body) return;

@@ -11,6 +11,12 @@ export interface SessionModule {
   readonly module: ModuleRow;
 }
 
+function sentence(clause: string): string {
+  return printable(clause)
+    .replace(/^./, (first) => first.toUpperCase())
+    .replace(/\.?$/, '.');
+}
+
 async function modulesOf(session: vscode.DebugSession): Promise<ModuleRow[]> {
   return moduleRows((await request(session, 'modules', {})).modules);
 }
@@ -52,7 +58,7 @@ export async function loadSymbolFile({ session, module }: SessionModule): Promis
   if (answer.outcome === 'another build') {
     const risk =
       'If you load it anyway, function names, lines, values and whole frames may be wrong, and still look right. The module stays marked.';
-    const options = { modal: true, detail: `${printable(answer.why)}\n\n${risk}` };
+    const options = { modal: true, detail: `${sentence(answer.why)}\n\n${risk}` };
     if (
       !(await vscode.window.showWarningMessage(
         `${name} is not from this build of ${module.name}.`,
@@ -64,6 +70,6 @@ export async function loadSymbolFile({ session, module }: SessionModule): Promis
     answer = await request(session, 'dumpdbg/useSymbolFile', { ...args, force: true });
   }
   if (answer.outcome !== 'used') {
-    await vscode.window.showErrorMessage(`${name} cannot be used.`, { modal: true, detail: printable(answer.why) });
+    await vscode.window.showErrorMessage(`${name} cannot be used.`, { modal: true, detail: sentence(answer.why) });
   }
 }

@@ -29,3 +29,21 @@ export async function debugSample(lab) {
   await window.row('Call Stack', 'Shop::checkOut').waitFor();
   return window;
 }
+
+/** Opens the sample's dump in a folder that has only the files `names` of the sample, and `files`. */
+export async function debugWith(lab, names, { files = {}, settings = {} } = {}) {
+  const own = Object.entries(settings).map(([name, value]) => [`crashDumpDebugger.${name}`, value]);
+  const folder = lab.workspace({
+    ...Object.fromEntries(['sample.dmp', ...names].map((name) => [name, { copy: join(SAMPLE, name) }])),
+    '.vscode/settings.json': JSON.stringify(Object.fromEntries(own)),
+    ...files,
+  });
+  const window = await (await lab.window({ folder })).ready();
+  await window.clickInExplorer('sample.dmp');
+  await window.page.locator('.debug-call-stack .stack-frame').first().waitFor();
+  return { folder, window };
+}
+
+export function expectInFiles(paths, pattern) {
+  return until(() => assert.match(paths.map((path) => readFileSync(path, 'utf8')).join('\n'), pattern));
+}
