@@ -1,9 +1,11 @@
-// Rebuilds the sample crash and test/fixtures/programs. test/fixtures/README.md names the packages that it needs.
+// Rebuilds the sample crash and the programs in test/fixtures. test/fixtures/README.md names the packages that it needs.
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
+import { withMemory } from './fixtures/dump-memory.mjs';
+import { linkLibstdcxx } from './fixtures/mingw.mjs';
 import { refusePrivateNames } from './fixtures/private-names.mjs';
 import { buildBinary, symbolize } from './fixtures/toolchain.mjs';
 import { createWine } from './fixtures/wine.mjs';
@@ -11,6 +13,7 @@ import { createWine } from './fixtures/wine.mjs';
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const SAMPLE = join(ROOT, 'media/sample');
 const PROGRAMS = join(ROOT, 'test/fixtures/programs');
+const VALUES = join(ROOT, 'test/fixtures/values');
 const CRASH_HANDLER = join(SAMPLE, 'crash_handler.h');
 
 // A dump knows a binary by its timestamp and size, so each build has a timestamp of its own.
@@ -21,6 +24,10 @@ const BUILDS = {
   x86: { cpu: 'x86', flags: ['-O2', '-fno-omit-frame-pointer'], timestamp: 1_790_000_300 },
   'x86-fpo': { cpu: 'x86', flags: ['-O2', '-fomit-frame-pointer'], timestamp: 1_790_000_400 },
   arm64: { cpu: 'arm64', flags: ['-O2'], timestamp: 1_790_000_500 },
+};
+const VALUE_PROGRAMS = {
+  values: { builds: ['o0', 'o2'], prepare: () => ['-frtti'], timestamp: 1_790_001_000 },
+  containers: { builds: ['o0', 'o2'], prepare: linkLibstdcxx, timestamp: 1_790_002_000 },
 };
 
 function save(path, bytes) {
@@ -74,7 +81,21 @@ function buildProgram(wine, name) {
   }
 }
 
-const known = ['sample', ...Object.keys(BUILDS)];
+function buildValueProgram(wine, name) {
+  const { builds, prepare, timestamp } = VALUE_PROGRAMS[name];
+  for (const [index, build] of builds.entries()) {
+    const sources = [`${name}.cpp`, 'dump_data.h'].map((source) => join(VALUES, source));
+    const folder = buildFolder(wine, 'values', [...sources, CRASH_HANDLER]);
+    const flags = [...BUILDS[build].flags, '-fstandalone-debug', ...prepare(folder)];
+    buildBinary(folder, `${name}.exe`, { cpu: 'x64', flags, timestamp: timestamp + index });
+    const dump = trimThreadList(wine.crash(folder, [`${name}.exe`], 'crash.dmp'));
+    const read = (file) => readFileSync(join(folder, file));
+    save(join(VALUES, build, `${name}.dmp.gz`), withMemory(dump, read('memory.bin')));
+    for (const file of [`${name}.exe`, `${name}.pdb`]) save(join(VALUES, build, `${file}.gz`), read(file));
+  }
+}
+
+const known = ['sample', ...Object.keys(BUILDS), ...Object.keys(VALUE_PROGRAMS)];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : known;
 if (!wanted.every((name) => known.includes(name))) {
   console.error(`Usage: node scripts/build-fixtures.mjs [${known.join('|')}]...`);
@@ -87,6 +108,7 @@ try {
   for (const name of wanted) {
     console.log(`Building ${name}`);
     if (name === 'sample') buildSample(wine);
+    else if (name in VALUE_PROGRAMS) buildValueProgram(wine, name);
     else buildProgram(wine, name);
   }
 } finally {
