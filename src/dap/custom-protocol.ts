@@ -30,6 +30,8 @@ export interface CustomRequests {
   ];
   /** Allows source requests to a host for this session, as `trustedHosts` does. */
   'dumpdbg/trustHost': [{ host: string }, undefined];
+  /** Shows integers in hex from now on, or in decimal again. */
+  'dumpdbg/setHexDisplay': [{ hex: boolean }, undefined];
 }
 
 /** What the adapter tells beyond DAP. Each is sent once for a subject; an `output` event says the same to other editors. */
