@@ -63,7 +63,14 @@ export interface BaseClass {
   readonly placement:
     | { readonly kind: 'fixed'; readonly offset: number }
     /** MSVC's layout: entry `index` of the table of 32-bit offsets that the pointer at `pointerOffset` leads to. */
-    | { readonly kind: 'virtual'; readonly isDirect: boolean; readonly pointerOffset: number; readonly index: number };
+    | {
+        readonly kind: 'virtual';
+        readonly isDirect: boolean;
+        readonly pointerOffset: number;
+        readonly index: number;
+        /** MinGW's layout instead: the offset is as wide as a pointer, and lies `4 * index` bytes before the table. */
+        readonly isItanium?: boolean;
+      };
 }
 
 export interface Field {

@@ -1,6 +1,7 @@
 import { hex } from '../../base/address';
 import { FormatError } from '../../base/errors';
 import { Reader } from '../../base/reader';
+import { readTag } from './tag-records';
 import type { TypeStream } from './type-stream';
 
 const LF_FUNC_ID = 0x1601;
@@ -11,37 +12,20 @@ const WHAT = 'a type record';
 const MOST_SUBSTRINGS = 256;
 const HASHED_NAMESPACE = /\?A0x[\da-f]{8}/g;
 
-/** What lies before the name of a class, struct, union, enum or interface: bytes, then numbers of varying size. */
-const NAMED_TYPES = new Map([
-  [0x1504, { bytes: 16, numbers: 1 }],
-  [0x1505, { bytes: 16, numbers: 1 }],
-  [0x1506, { bytes: 8, numbers: 1 }],
-  [0x1507, { bytes: 12, numbers: 0 }],
-  [0x1519, { bytes: 16, numbers: 1 }],
-  [0x1608, { bytes: 16, numbers: 2 }],
-  [0x1609, { bytes: 16, numbers: 2 }],
-  [0x160a, { bytes: 8, numbers: 2 }],
-  [0x160b, { bytes: 16, numbers: 2 }],
-]);
-
-/** The bytes that follow a number's prefix. A smaller number is its own prefix. */
-const NUMBER_SIZES = new Map([
-  [0x8000, 1],
-  [0x8001, 2],
-  [0x8002, 2],
-  [0x8003, 4],
-  [0x8004, 4],
-  [0x8009, 8],
-  [0x800a, 8],
-]);
-
-/** The qualified name of the function that record `id` of the IPI stream stands for. */
-export function functionNameOf(id: number, ids: TypeStream, types: TypeStream): string {
+/** `type` is an index of the TPI stream. So is `owner` for a method; else it is a string of the IPI stream, or 0. */
+export function readFunctionId(
+  id: number,
+  ids: TypeStream,
+): { kind: number; owner: number; type: number; name: string } {
   const { kind, body } = ids.record(id);
   if (kind !== LF_FUNC_ID && kind !== LF_MFUNC_ID) throw new FormatError(`record ${hex(id)} is not a function`);
   const reader = new Reader(body, WHAT);
-  const owner = reader.u32();
-  const name = reader.skip(4).cString();
+  return { kind, owner: reader.u32(), type: reader.u32(), name: reader.cString() };
+}
+
+/** The qualified name of the function that record `id` of the IPI stream stands for. */
+export function functionNameOf(id: number, ids: TypeStream, types: TypeStream): string {
+  const { kind, owner, name } = readFunctionId(id, ids);
   const scope = owner === 0 ? '' : kind === LF_FUNC_ID ? scopeName(owner, ids) : typeName(owner, types);
   return scope === ''
     ? name
@@ -59,13 +43,7 @@ function spelledOut(name: string, className: string): string {
 }
 
 function typeName(index: number, types: TypeStream): string {
-  if (index < types.firstIndex) return '';
-  const { kind, body } = types.record(index);
-  const layout = NAMED_TYPES.get(kind);
-  if (!layout) return '';
-  const reader = new Reader(body, WHAT).skip(layout.bytes);
-  for (let count = 0; count < layout.numbers; count++) reader.skip(NUMBER_SIZES.get(reader.u16()) ?? 0);
-  return reader.cString();
+  return index < types.firstIndex ? '' : (readTag(types.record(index))?.name ?? '');
 }
 
 /** A long string is stored as a list of its first parts, and the rest. */

@@ -31,3 +31,10 @@ export function readNumeric(reader: Reader): bigint {
   const bits = unsignedOf(reader.bytes(size));
   return form === 'signed' ? BigInt.asIntN(size * 8, bits) : bits;
 }
+
+/** A size or an offset. */
+export function readByteCount(reader: Reader): number {
+  const count = Number(readNumeric(reader));
+  if (count < 0 || !Number.isSafeInteger(count)) throw new FormatError('a type has an impossible size or offset');
+  return count;
+}

@@ -2,9 +2,11 @@ import { hex } from '../../base/address';
 import { readExactly, sliceSource, type ByteSource } from '../../base/byte-source';
 import { FormatError } from '../../base/errors';
 import { LruCache } from '../../base/lru-cache';
+import { lazy } from '../../base/memo';
 import { Reader } from '../../base/reader';
 import type { Streams } from './msf';
 import { RecordTable } from './record-table';
+import { readTypeHashes, type TypeHashes } from './type-hashes';
 
 export interface TypeRecord {
   /** An `LF_` value. */
@@ -15,11 +17,14 @@ export interface TypeRecord {
 const WHAT = 'the type stream';
 const HEADER_SIZE = 56;
 const CACHED_RUNS = 1024;
+const SCAN_BYTES = 8192;
 
 /** The TPI or the IPI stream. Its hash stream gives the offset of about one record in every 8 KB. */
 export class TypeStream {
   readonly firstIndex: number;
   readonly endIndex: number;
+  /** `undefined` where the stream has none. The first call reads a few bytes for each record. */
+  readonly hashes: () => TypeHashes | undefined;
   private readonly records: ByteSource;
   private readonly checkpoints: RecordTable;
   /** The offsets found so far by walking on from each checkpoint. */
@@ -33,7 +38,13 @@ export class TypeStream {
     this.endIndex = header.u32();
     this.records = sliceSource(stream, headerSize, header.u32());
     const hashes = streams.stream(header.u16());
-    this.checkpoints = new RecordTable(sliceSource(hashes, header.seek(40).u32(), header.u32()), 8, WHAT);
+    const [keySize, bucketCount] = [header.skip(2).u32(), header.u32()];
+    const part = (): ByteSource => sliceSource(hashes, header.u32(), header.u32());
+    const [values, checkpoints, adjusters] = [part(), part(), part()];
+    this.checkpoints = new RecordTable(checkpoints, 8, WHAT);
+    this.hashes = lazy(() =>
+      readTypeHashes({ values, adjusters, keySize, bucketCount }, this.firstIndex, this.endIndex),
+    );
   }
 
   record(index: number): TypeRecord {
@@ -41,6 +52,28 @@ export class TypeStream {
     const offset = this.offsetOf(index);
     const reader = new Reader(readExactly(this.records, offset + 2, this.lengthAt(offset), WHAT), WHAT);
     return { kind: reader.u16(), body: reader.bytes(reader.remaining) };
+  }
+
+  /** The records from `start` on, in order. */
+  *scan(start: number): Generator<TypeRecord & { readonly index: number }> {
+    if (start >= this.endIndex) return;
+    for (let index = start, offset = this.offsetOf(start); index < this.endIndex;) {
+      const first = 2 + this.lengthAt(offset);
+      const chunk = readExactly(
+        this.records,
+        offset,
+        Math.max(first, Math.min(SCAN_BYTES, this.records.size - offset)),
+        WHAT,
+      );
+      let used = 0;
+      while (index < this.endIndex && used + 4 <= chunk.length) {
+        const end = used + 2 + chunk.readUInt16LE(used);
+        if (end < used + 4 || end > chunk.length) break;
+        yield { index: index++, kind: chunk.readUInt16LE(used + 2), body: chunk.subarray(used + 4, end) };
+        used = end;
+      }
+      offset += used;
+    }
   }
 
   private offsetOf(index: number): number {

@@ -1,0 +1,61 @@
+import { readExactly, type ByteSource } from '../../base/byte-source';
+import { lazy } from '../../base/memo';
+import { Reader } from '../../base/reader';
+import { hashName } from './name-hash';
+
+export interface TypeHashes {
+  /** The records whose hash is that of `name`, the newest first. */
+  candidates(name: Buffer): Iterable<number>;
+  /** The definitions that an incremental link put before newer ones of the same name. */
+  preferred(): ReadonlySet<number>;
+}
+
+interface HashParts {
+  readonly values: ByteSource;
+  readonly adjusters: ByteSource;
+  readonly keySize: number;
+  readonly bucketCount: number;
+}
+
+const WHAT = 'the hashes of the types';
+
+/** `undefined` unless there is a hash for each record. */
+export function readTypeHashes(parts: HashParts, firstIndex: number, endIndex: number): TypeHashes | undefined {
+  const { values, keySize, bucketCount } = parts;
+  const count = endIndex - firstIndex;
+  if ((keySize !== 2 && keySize !== 4) || bucketCount === 0 || count <= 0 || values.size !== count * keySize)
+    return undefined;
+  const bytes = readExactly(values, 0, values.size, WHAT);
+  const hashAt = (place: number): number =>
+    keySize === 4 ? bytes.readUInt32LE(place * 4) : bytes.readUInt16LE(place * 2);
+  const newest = new Int32Array(Math.min(count, bucketCount)).fill(-1);
+  const older = new Int32Array(count);
+  for (let place = 0; place < count; place++) {
+    const hash = hashAt(place);
+    if (hash >= bucketCount) return undefined;
+    older[place] = newest[hash % newest.length] ?? -1;
+    newest[hash % newest.length] = place;
+  }
+  return {
+    *candidates(name) {
+      const hash = hashName(name) % bucketCount;
+      for (let place = newest[hash % newest.length] ?? -1; place >= 0; place = older[place] ?? -1) {
+        if (hashAt(place) === hash) yield firstIndex + place;
+      }
+    },
+    preferred: lazy(() => readAdjusters(parts.adjusters)),
+  };
+}
+
+/** A hash table from a name's offset to a type index. */
+function readAdjusters(source: ByteSource): Set<number> {
+  const indexes = new Set<number>();
+  if (source.size === 0) return indexes;
+  const reader = new Reader(source.read(0, source.size), WHAT);
+  const count = reader.u32();
+  reader.skip(4);
+  reader.skip(reader.u32() * 4);
+  reader.skip(reader.u32() * 4);
+  for (let entry = 0; entry < count; entry++) indexes.add(reader.skip(4).u32());
+  return indexes;
+}

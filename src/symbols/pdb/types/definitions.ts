@@ -1,0 +1,113 @@
+import { lazy } from '../../../base/memo';
+import { readTag, tagFormOf, type Tag } from '../../../formats/pdb/tag-records';
+import type { TypeRecord, TypeStream } from '../../../formats/pdb/type-stream';
+import type { Guard } from '../guard';
+
+export interface Definition extends Tag {
+  readonly index: number;
+}
+
+export const TYPES_PART = 'A type';
+const HASHES_PART = 'The index of the types';
+const ANONYMOUS = /(^|::)(<unnamed-tag>|__unnamed)$/;
+/** How far after its first mention a type that has no hash is expected. */
+const NEARBY_RECORDS = 2048;
+/** Real buckets hold a few dozen records in the largest programs. */
+const LONGEST_CHAIN = 4096;
+
+/** Finds the records that define classes, unions and enums. */
+export class Definitions {
+  private readonly hashes = lazy(() => this.guard(HASHES_PART, () => this.stream.hashes()));
+  private readonly preferred = lazy(() => this.guard(HASHES_PART, () => this.hashes()?.preferred()));
+  /** Reads every record. The newest of each name comes last. */
+  readonly all = lazy(() => {
+    const byName = new Map<string, Definition[]>();
+    this.guard(TYPES_PART, () => {
+      for (const record of this.stream.scan(this.stream.firstIndex)) {
+        const found = this.definitionIn(record, record.index);
+        if (found) byName.set(found.name, appended(byName.get(found.name), found));
+      }
+    });
+    return byName;
+  });
+
+  constructor(
+    private readonly stream: TypeStream,
+    private readonly guard: Guard,
+  ) {}
+
+  /** By the compiler's exact spelling. `undefined` also where different types share the name. */
+  named(name: string): Definition | undefined {
+    const found = this.hashedAs(name, name);
+    const best = this.best(found);
+    const isRival = (other: Definition): boolean =>
+      best !== undefined &&
+      !isSameType(best, other) &&
+      (other.fieldList !== best.fieldList || other.size !== best.size);
+    return found.some(isRival) ? undefined : best;
+  }
+
+  /** What the forward reference at `index` stands for. */
+  of(forward: Tag, index: number): Definition | undefined {
+    const { name, uniqueName } = forward;
+    const matches = (found: Definition): boolean => found.name === name && isSameType(forward, found);
+    // Such a definition is hashed by its whole record, which a reference cannot know.
+    if (ANONYMOUS.test(name) || (forward.isScoped && uniqueName === undefined)) {
+      return this.nearby(index, matches) ?? this.all().get(name)?.find(matches);
+    }
+    const under = (key: string | undefined): Definition | undefined =>
+      key === undefined ? undefined : this.best(this.hashedAs(key, name).filter(matches));
+    return under(name) ?? under(uniqueName);
+  }
+
+  /** After an incremental link the newest definition holds, unless the linker names another. */
+  private best(newestFirst: readonly Definition[]): Definition | undefined {
+    const preferred = newestFirst.length > 1 ? this.preferred() : undefined;
+    return newestFirst.find(({ index }) => preferred?.has(index)) ?? newestFirst[0];
+  }
+
+  /** The definitions of `name` in the bucket of `key`, the newest first. */
+  private hashedAs(key: string, name: string): Definition[] {
+    const hashes = this.hashes();
+    if (!hashes) return [...(this.all().get(name) ?? [])].reverse();
+    const found: Definition[] = [];
+    let left = LONGEST_CHAIN;
+    for (const encoding of /[\x80-\xff]/.test(key) ? (['utf8', 'latin1'] as const) : (['utf8'] as const)) {
+      for (const index of hashes.candidates(Buffer.from(key, encoding))) {
+        if (left-- === 0) return found;
+        const one = this.guard(TYPES_PART, () => this.definitionIn(this.stream.record(index), index));
+        if (one?.name === name) found.push(one);
+      }
+    }
+    return found;
+  }
+
+  private nearby(start: number, matches: (found: Definition) => boolean): Definition | undefined {
+    return this.guard(TYPES_PART, () => {
+      for (const record of this.stream.scan(start)) {
+        if (record.index > start + NEARBY_RECORDS) break;
+        const found = this.definitionIn(record, record.index);
+        if (found && matches(found)) return found;
+      }
+      return undefined;
+    });
+  }
+
+  private definitionIn(record: TypeRecord, index: number): Definition | undefined {
+    const tag = tagFormOf(record.kind) && this.guard(TYPES_PART, () => readTag(record));
+    return tag && !tag.isForward ? { ...tag, index } : undefined;
+  }
+}
+
+export function appended<T>(list: T[] | undefined, item: T): T[] {
+  list?.push(item);
+  return list ?? [item];
+}
+
+/** For two tags of one name. A type may be declared as a `class` and defined as a `struct`, which MSVC mangles apart. */
+function isSameType(a: Tag, b: Tag): boolean {
+  const family = ({ form }: Tag): string => (form === 'class' ? 'struct' : form);
+  const plain = (uniqueName: string): string => uniqueName.replace(/^\.\?AV/, '.?AU');
+  if (family(a) !== family(b)) return false;
+  return a.uniqueName === undefined || b.uniqueName === undefined || plain(a.uniqueName) === plain(b.uniqueName);
+}
