@@ -5,6 +5,8 @@ import type { ShownFrame, ShownStacks } from './shown-stacks';
 /** VS Code asks for a stack in pages, and selects a frame after each. */
 const SETTLE_MS = 300;
 const STEP_TIMEOUT_MS = 2000;
+/** VS Code's own late selections undo some steps. */
+const SPARE_STEPS = 4;
 
 interface Choice {
   readonly sessionId: string;
@@ -13,8 +15,8 @@ interface Choice {
   readonly index: number;
 }
 
-/** The command returns before the frame's editor has opened, which is when the selection moves. */
-function step(direction: 'Up' | 'Down'): Promise<void> {
+/** A step's command returns before the frame's editor has opened, which is when the selection moves. */
+function selectionMoves(): Promise<void> {
   return new Promise((resolve) => {
     const done = (): void => {
       clearTimeout(timer);
@@ -23,7 +25,6 @@ function step(direction: 'Up' | 'Down'): Promise<void> {
     };
     const timer = setTimeout(done, STEP_TIMEOUT_MS);
     const listener = vscode.debug.onDidChangeActiveStackItem(done);
-    void vscode.commands.executeCommand(`workbench.action.debug.callStack${direction}`);
   });
 }
 
@@ -60,6 +61,7 @@ export class SelectedFrameKeeper implements vscode.Disposable {
   }
 
   private restoreSoon(): void {
+    this.refreshes++;
     clearTimeout(this.timer);
     this.timer = setTimeout(() => void this.restore(), SETTLE_MS);
   }
@@ -73,12 +75,17 @@ export class SelectedFrameKeeper implements vscode.Disposable {
     const target = sameFrameIndex(choice.frames, choice.index, frames);
     // VS Code steps over dimmed frames.
     const isReachable = target !== undefined && target >= landingIndex(frames);
-    for (let distance = Infinity; isReachable;) {
+    for (let tries = (target ?? 0) + SPARE_STEPS; isReachable && tries > 0; tries--) {
       const selected = this.stacks.selected();
-      if (selected?.session.id !== choice.sessionId || selected.threadId !== choice.threadId) break;
-      if (selected.index === target || Math.abs(target - selected.index) >= distance) break;
-      distance = Math.abs(target - selected.index);
-      await step(target > selected.index ? 'Down' : 'Up');
+      if (selected && (selected.session.id !== choice.sessionId || selected.threadId !== choice.threadId)) break;
+      if (selected?.index === target) break;
+      const moved = selectionMoves();
+      // With none of the new frames selected, VS Code is still opening the top one's editor.
+      if (selected)
+        await vscode.commands.executeCommand(
+          `workbench.action.debug.callStack${target > selected.index ? 'Down' : 'Up'}`,
+        );
+      await moved;
       if (refreshes !== this.refreshes) return;
     }
     this.choice = undefined;
