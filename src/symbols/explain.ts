@@ -70,12 +70,15 @@ function describeAttempt(attempt: Attempt): string {
   return `${attempt.path}: ${FINDINGS[attempt.outcome]}${detail}`;
 }
 
-function remediesOf({ state, attempts, wanted, binaryPath }: ModuleFiles): string[] {
+function remediesOf({ state, attempts, wanted, binaryPath, hasUnaskedRemotes }: ModuleFiles): string[] {
   if (state === 'loaded') return [];
   if (state === 'downloading') return ['Wait: the search is still going on.'];
   if (state === 'forced') return ['Names, lines and values may be wrong. Reload this module to drop the forced file.'];
   const [best] = wanted;
   if (!best) return ['Nothing: the dump does not say which build this module is, so no file can be matched to it.'];
+  if (hasUnaskedRemotes) {
+    return ["Reload this module's symbols to ask the servers and shares. No stack has needed them yet."];
+  }
   const remedies = REMEDIES.filter(([outcome]) => attempts.some((attempt) => attempt.outcome === outcome));
   return [...remedies.map(([, remedy]) => remedy), generalRemedy(best, binaryPath)];
 }

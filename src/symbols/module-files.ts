@@ -30,6 +30,8 @@ export interface ModuleFiles {
   readonly attempts: readonly Attempt[];
   /** `forced`: the user chose symbols or a binary of another build. */
   readonly state: 'loaded' | 'forced' | 'downloading' | 'exports' | 'none';
+  /** Servers are asked only for the modules of stacks that were shown, and for those that the user reloads. */
+  readonly hasUnaskedRemotes: boolean;
   /** A short phrase for a list of modules. */
   readonly status: string;
 }
@@ -109,22 +111,35 @@ export class LazyModuleFiles implements ModuleFiles {
     return this.symbols ? 'exports' : 'none';
   }
 
+  get hasUnaskedRemotes(): boolean {
+    return this.search.hasUnaskedRemotes();
+  }
+
   get status(): string {
     const { state, forcedPath } = this;
     if (forcedPath !== undefined) return printable(`Forced: ${basename(forcedPath)} does not match this build`);
     if (state === 'loaded') return 'Symbols loaded';
     if (state === 'downloading') return 'Downloading symbols…';
+    if (this.isUnpacking) return 'Unpacking symbols…';
     const rejection = firstRejection(this.search.symbols().attempts);
     if (rejection) return statusOf(this.cause(rejection));
     const { attempts } = this;
     const setback = SETBACKS.find(([outcome]) => attempts.some((attempt) => attempt.outcome === outcome));
     const status = state === 'exports' ? 'Exports only' : 'No symbols found';
-    return setback ? `${status} (${setback[1]})` : status;
+    const cause = setback?.[1] ?? (this.hasUnaskedRemotes ? 'servers not asked yet' : undefined);
+    return cause === undefined ? status : `${status} (${cause})`;
   }
 
   isCode(rva: Rva): boolean | undefined {
     const image = this.dumpedImage() ?? this.binary?.image;
     return image ? isCodeIn(image, rva) : this.symbols?.isCode(rva);
+  }
+
+  /** An archive that has been dealt with has a second attempt, which says what it held. */
+  private get isUnpacking(): boolean {
+    const { attempts } = this.search.symbols();
+    const lastAt = new Map(attempts.map(({ path, outcome }) => [path, outcome]));
+    return [...lastAt.values()].includes('packed');
   }
 
   private get binary(): Binary | undefined {

@@ -11,6 +11,7 @@ import type { FileFinder, Found, Lead, Opener, Search } from './search/file-find
 import { binaryOpener, symbolsOpener, type Binary, type Contents } from './search/openers';
 import type { WantedFile } from './search/place';
 import { wantedBinary, wantedSymbols } from './search/wanted-files';
+import { isStorable } from './store/spellings';
 
 export type Goal = keyof Contents;
 
@@ -99,6 +100,13 @@ export class ModuleSearch {
 
   debugId(): DebugId | undefined {
     return this.module.debugId ?? this.dumpedId?.() ?? this.binary().found?.content.debugId;
+  }
+
+  /** Whether the symbol path has servers or shares that could have the symbols and have not been asked for them. */
+  hasUnaskedRemotes(): boolean {
+    if (this.reach !== 'everywhere' || this.slots.symbols.background !== 'not asked') return false;
+    const { found, wanted } = this.debugId() ? this.symbols() : this.binary();
+    return !found && wanted.some(isStorable) && this.context.plan().remotes().length > 0;
   }
 
   openerOf(wanted: WantedFile): Opener<unknown> {

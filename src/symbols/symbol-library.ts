@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { messageOf } from '../base/errors';
 import { lazy } from '../base/memo';
 import type { ConstantImage, Memory, Module } from '../target/target';
 import { dumpedDebugId } from './dumped-image';
@@ -10,7 +11,7 @@ import { ModuleSearch, type Goal, type SearchContext } from './module-search';
 import type { Downloader } from './net/downloader';
 import { pickFile, type Mismatch, type UseOutcome } from './picked-file';
 import { SearchPlan } from './search-plan';
-import { FileFinder } from './search/file-finder';
+import { FileFinder, type Lead } from './search/file-finder';
 import type { SearchOptions } from './search/places';
 import { searchPathWithoutSecrets } from './search/search-path';
 
@@ -51,7 +52,7 @@ export class SymbolLibrary {
       emit: (event) => this.emit(event),
       missesFor: (module) => (this.reloaded === 'all' || this.reloaded.has(module) ? 'ask again' : 'believe'),
     });
-    this.context = { ...shared, finder: new FileFinder(), onLead: (search, lead) => this.fetcher.follow(search, lead) };
+    this.context = { ...shared, finder: new FileFinder(), onLead: (search, lead) => this.follow(search, lead) };
   }
 
   /** Without secrets. */
@@ -127,6 +128,13 @@ export class SymbolLibrary {
     this.closed = true;
     this.fetcher.close();
     this.context.finder.close();
+  }
+
+  /** Unpacking starts by itself, since no stack waits for a module that is only listed. */
+  private follow(search: ModuleSearch, lead: Lead): void {
+    this.fetcher.follow(search, lead);
+    if (lead.work !== 'unpack') return;
+    this.unpackLocal().catch((error: unknown) => this.options.warn(`${lead.path}: ${messageOf(error)}`));
   }
 
   private replan(searchPath: string, staleGoalsOf: (search: ModuleSearch) => readonly Goal[]): void {

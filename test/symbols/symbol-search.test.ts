@@ -31,6 +31,17 @@ describe('the search for symbols', () => {
     },
   );
 
+  // The first is the name in code page 936. The second has one of 932, whose last byte is that of a backslash.
+  it.each(['C:\\b\\\xcf\xa8\xc6\xc1.pdb', 'C:\\b\\\x83\\.pdb', 'C:\\b\\??.pdb'])(
+    "falls back on the module's name where the recorded one is %j",
+    (recorded) => {
+      const { filesOf, relative } = libraryOf({ 'dumps/熄屏.sym': symOf() });
+      const files = filesOf(moduleOf({ fileName: '熄屏.exe', debugId: named(recorded) }));
+      expect(relative(files.symbolPath)).toBe('$/dumps/熄屏.sym');
+      expect(files.wanted.map(({ name }) => name)).toContain('熄屏.pdb');
+    },
+  );
+
   it("leaves the workspace alone for the system's modules", () => {
     const { filesOf } = libraryOf({ 'work/bin/game.sym': symOf() });
     expect(filesOf(moduleOf({ path: 'C:\\WINDOWS\\System32\\game.exe' })).symbols).toBeUndefined();

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { bufferSource } from '../../src/base/byte-source';
+import { HttpDownloader } from '../../src/symbols/net/http-downloader';
 import { SymbolLibrary } from '../../src/symbols/symbol-library';
 import { openTarget } from '../../src/target/open-target';
 import { CodeMap } from '../../src/unwind/code-map';
@@ -45,7 +46,14 @@ export function replay({ trace, build, folder, code }: Replay) {
   const warn = (message: string) => {
     throw new Error(message);
   };
-  const library = new SymbolLibrary({ dumpFolder: folder, symbolSearchPath: '', workspaceFolders: [], warn });
+  const library = new SymbolLibrary({
+    dumpFolder: folder,
+    symbolSearchPath: '',
+    workspaceFolders: [],
+    warn,
+    downloader: new HttpDownloader(),
+    onEvent: () => undefined,
+  });
   const { modules } = openTarget(bufferSource(buildDump(process)), { warn, binaries: () => undefined });
   const known = ({ start }: { start: bigint }) => modules.find((module) => module.start === start)!;
 

@@ -55,8 +55,9 @@ export function isOfThisSystem(path: string): boolean {
   return process.platform === 'win32' || !/^(?:[a-z]:|\\)/i.test(path);
 }
 
+/** A quote may lack its mate: `set _NT_SYMBOL_PATH="a;b"` keeps the quotes around the whole path. */
 function cleaned(part: string): string {
-  return part.trim().replace(/^"([^"]*)"$/, '$1');
+  return part.trim().replace(/^"|"$/g, '').trim();
 }
 
 function entryOf(text: string, kind: 'path' | 'store', downstream: readonly string[]): SearchPathEntry {

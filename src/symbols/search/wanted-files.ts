@@ -7,6 +7,8 @@ import type { WantedFile } from './place';
 const WINDOWS_FOLDERS = /^(?:(?:\\[\\?]\?\\)?[a-z]:[\\/](?:windows|winnt)|\\systemroot)[\\/](?!temp[\\/])/i;
 const UNIX_FOLDERS = /^\/(?:(?:usr\/)?lib(?:32|64)?|System|system|apex|vendor)\//;
 const PDB_EXTENSION = /\.pdb$/i;
+/** Old linkers record the path in the build machine's code page, which no file names, and `?` for what that lacks. */
+const CODE_PAGE_DEPENDENT = /[^ -~]|\?[^\\/]*$/;
 
 /** Modules of other systems have no time stamp, but neither have some reproducible Windows builds. */
 export function isWindowsModule(module: Module): boolean {
@@ -37,13 +39,20 @@ export function wantedSymbols(module: Module, id: DebugId | undefined): WantedFi
   const recordedPath = recordedPathOf(id);
   const isWindows = isWindowsModule(module);
   const ownName = isWindows ? `${fileNameOf(module.fileName).replace(/\.[^.]*$/, '')}.pdb` : module.fileName;
-  const name = safeName(recordedPath) ?? safeName(ownName);
-  if (name === undefined || !(id ?? isWindows)) return [];
-  const stem = safeName(name.replace(PDB_EXTENSION, '')) ?? name;
+  const recordedName = safeName(recordedPath);
+  const mayBeGarbled = recordedName === undefined || (isWindows && CODE_PAGE_DEPENDENT.test(recordedPath));
+  const names = [...new Set([recordedName, mayBeGarbled ? safeName(ownName) : undefined])].filter(
+    (name) => name !== undefined,
+  );
+  if (!(id ?? isWindows)) return [];
   const build = { key: id && debugKey(id), otherName: 'possible', isSystem: isSystem(module) } as const;
-  const storeFolders = [...new Set([name, stem])];
-  const sym: WantedFile = { ...build, kind: 'sym', name: `${stem}.sym`, storeFolders, recordedPath: undefined };
-  return isWindows ? [{ ...build, kind: 'pdb', name, storeFolders: [name], recordedPath }, sym] : [sym];
+  const pdbs = names.map((name): WantedFile => ({ ...build, kind: 'pdb', name, storeFolders: [name], recordedPath }));
+  const syms = names.map((name): WantedFile => {
+    const stem = safeName(name.replace(PDB_EXTENSION, '')) ?? name;
+    const storeFolders = [...new Set([name, stem])];
+    return { ...build, kind: 'sym', name: `${stem}.sym`, storeFolders, recordedPath: undefined };
+  });
+  return isWindows ? [...pdbs, ...syms] : syms;
 }
 
 function recordedPathOf(id: DebugId | undefined): string {

@@ -95,7 +95,7 @@ describe('a server', () => {
     'is not asked for a name that no store can hold',
     async (name) => {
       const { load, asked, warnings } = await servedLibrary({});
-      await load(pluginNamed(name));
+      await load({ ...pluginNamed(name), fileName: name });
       expect([asked(), warnings]).toEqual([[], []]);
     },
   );

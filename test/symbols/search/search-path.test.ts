@@ -6,6 +6,8 @@ const URL = 'https://symbols.example/s';
 
 it.each([
   [' C:\\my syms ;;"/a b"', ['path C:\\my syms', 'path /a b']],
+  [`"a b;srv*c*${URL}";`, ['path a b', 'store c', `server ${URL} > c`]],
+  [`srv*"a b"*"c d"`, ['store a b', 'store c d > a b']],
   [URL, [`server ${URL}`]],
   ['srv*', ['store DEFAULT']],
   [`SRV*${URL}`, [`server ${URL}`]],
