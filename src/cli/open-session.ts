@@ -1,13 +1,21 @@
+import { lazy, memoize } from '../base/memo';
 import { printable } from '../base/text';
 import { Session } from '../session/session';
 import { CREDENTIALS_VARIABLE } from '../symbols/net/credentials';
-import type { LibraryEvent } from '../symbols/symbol-library';
+import type { LibraryEvent, ModuleFiles } from '../symbols/symbol-library';
+import type { Module } from '../target/target';
 import { UsageError } from './subcommand';
+
+const DEFAULT_TIMEOUT_SECONDS = 600;
+/** Node takes a longer delay for none. */
+const LONGEST_DELAY_MILLISECONDS = 2 ** 31 - 1;
+const SILENCE_MILLISECONDS = 3000;
 
 /** The flags of every subcommand that opens a dump. */
 export const SESSION_FLAGS = {
   symbols: { type: 'string', multiple: true },
   cache: { type: 'string' },
+  timeout: { type: 'string' },
   'source-map': { type: 'string', multiple: true },
   'trust-host': { type: 'string', multiple: true },
 } as const;
@@ -15,6 +23,7 @@ export const SESSION_FLAGS = {
 export const SESSION_FLAG_HELP = [
   ['--symbols PATH', "Folders, stores and servers in WinDbg's syntax. May be repeated"],
   ['--cache FOLDER', 'Where downloads are kept'],
+  ['--timeout SECONDS', `Go on without the symbols that have not arrived by then (${DEFAULT_TIMEOUT_SECONDS})`],
   ['--source-map FROM=TO', 'Map a source folder of the build machine to a local one. May be repeated'],
   ['--trust-host HOST', 'Allow fetching source from a host that a PDB names. May be repeated'],
 ] as const;
@@ -22,6 +31,7 @@ export const SESSION_FLAG_HELP = [
 interface SessionFlags {
   readonly symbols?: readonly string[];
   readonly cache?: string;
+  readonly timeout?: string;
   readonly 'source-map'?: readonly string[];
   readonly 'trust-host'?: readonly string[];
 }
@@ -44,8 +54,10 @@ export async function withSession(
     trustedHosts: flags['trust-host'],
     workspaceFolders: [process.cwd()],
   };
+  const seconds = parseSeconds(flags.timeout);
   const session = await Session.open(options, { warn });
-  session.symbols.listen(downloadReporter());
+  session.symbols.listen(downloadReporter(session));
+  limitDownloads(session, seconds);
   try {
     await use(session);
   } finally {
@@ -59,13 +71,60 @@ function parseMapping(text: string): [from: string, to: string] {
   return [from, to];
 }
 
-function downloadReporter(): (event: LibraryEvent) => void {
-  const announced = new Set<string>();
-  return (event) => {
-    if (event.kind === 'denied')
-      warn(`${event.origin} refused the request. Give its token or password in ${CREDENTIALS_VARIABLE}.`);
-    if (event.kind !== 'progress' || event.received === 0 || announced.has(event.name)) return;
-    announced.add(event.name);
-    console.error(`Downloading ${printable(event.name)}`);
+function parseSeconds(text: string | undefined): number {
+  if (text === undefined) return DEFAULT_TIMEOUT_SECONDS;
+  if (!(Number(text) > 0)) throw new UsageError(`--timeout takes a number of seconds above 0, not "${text}".`);
+  return Number(text);
+}
+
+/** A server that sends a byte now and then would never run into the downloader's own time-out. */
+function limitDownloads({ symbols }: Session, seconds: number): void {
+  let isBusy = false;
+  let isLate = false;
+  const giveUp = lazy(() => warn(`Stopped waiting for symbols after ${seconds} s. --timeout allows more.`));
+  const enforce = (): void => {
+    if (!isBusy || !isLate) return;
+    giveUp();
+    symbols.cancelDownloads();
   };
+  symbols.listen(({ kind }) => {
+    if (kind === 'idle' || kind === 'progress') isBusy = kind === 'progress';
+    if (kind === 'progress') enforce();
+  });
+  const onLate = (): void => {
+    isLate = true;
+    enforce();
+  };
+  setTimeout(onLate, Math.min(seconds * 1000, LONGEST_DELAY_MILLISECONDS)).unref();
+}
+
+function downloadReporter(session: Session): (event: LibraryEvent) => void {
+  const say = memoize((message: string) => console.error(printable(message)));
+  const warnOnce = memoize(warn);
+  let silence: NodeJS.Timeout | undefined;
+  return (event) => {
+    if (event.kind === 'denied') {
+      warn(`${event.origin} refused the request. Give its token or password in ${CREDENTIALS_VARIABLE}.`);
+    } else if (event.kind === 'status') {
+      failuresOf(session.filesOf(event.module), event.module).forEach((failure) => warnOnce(failure));
+    } else if (event.kind === 'progress') {
+      if (event.received > 0) say(`Downloading ${event.name}`);
+      silence ??= setTimeout(() => say('Waiting for symbol servers…'), SILENCE_MILLISECONDS).unref();
+    } else if (event.kind === 'idle') {
+      clearTimeout(silence);
+      silence = undefined;
+    }
+  };
+}
+
+/** A place that is out of reach is so for every module, so its sentence names none. */
+function failuresOf({ state, attempts }: ModuleFiles, { fileName }: Module): string[] {
+  if (state === 'loaded' || state === 'downloading') return [];
+  const outages = attempts.flatMap((one) =>
+    one.outcome === 'unreachable' ? [`Symbols are missing: ${one.why}.`] : [],
+  );
+  const failure = attempts.find((one) => one.outcome === 'failed');
+  return failure && 'why' in failure
+    ? [...outages, `${fileName} has no symbols: ${failure.path}: ${failure.why}.`]
+    : outages;
 }

@@ -1,10 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { buildCab, MSZIP } from '../formats/archive/builders';
 import { lineOf, programModule, programPath, realCrash } from '../fixtures/fixtures';
 import { runCli } from '../support/cli';
 import { debug } from '../support/dap-client';
 import { synthetic } from '../support/dumps';
-import { body, gate, serve, status, type Fault } from '../support/http-server';
+import { body, gate, serve, stall, status, type Fault } from '../support/http-server';
 import { tempFolder } from '../support/temp';
 
 const EDITOR = { supportsProgressReporting: true, supportsInvalidatedEvent: true };
@@ -125,4 +127,48 @@ test('analyze shows the crashing line, and says when the file is another revisio
     new RegExp(`app\\.cpp\\)\\n(.*\\n){2}> +${lineOf('app.cpp', 'store')} .*// at store`),
   );
   expect(await excerpt(`// edited\n${source}`)).toContain('which is not the file that was built');
+});
+
+test('a module that is on no stack says that no server was asked, and a reload asks', async () => {
+  const client = await debug((await crashAndServer(['plugin.pdb'])).launch, EDITOR);
+  const plugin = async () => (await client.request('modules')).modules.find(({ name }) => name === 'plugin.dll');
+  const { id: moduleId, symbolStatus } = await plugin();
+  expect(symbolStatus).toContain('servers not asked yet');
+  expect((await client.request('dumpdbg/explainSymbols', { moduleId })).text).toContain("Reload this module's symbols");
+  await client.request('dumpdbg/reloadSymbols', { moduleId });
+  for (let nth = 1; (await plugin()).symbolState !== 'loaded'; nth++) await client.event('module', nth);
+});
+
+test('analyze says why a server gave no symbols', async () => {
+  const { server, launch } = await crashAndServer([], { '': status(400) });
+  const analyze = () => runCli('analyze', launch.dumpPath, '--symbols', launch.symbolSearchPath);
+  expect((await analyze()).stderr).toMatch(/app\.exe has no symbols: .*the server answered 400/);
+  await server.close();
+  const { stderr, code } = await analyze();
+  expect(code).toBe(0);
+  expect(stderr.match(/refused the connection/g)).toHaveLength(1);
+});
+
+test('analyze goes on without a server that outlasts --timeout', async () => {
+  const { launch } = await crashAndServer([], { '': stall });
+  const result = await runCli('analyze', launch.dumpPath, '--symbols', launch.symbolSearchPath, '--timeout', '0.1');
+  expect(result).toEqual({
+    code: 0,
+    stdout: expect.stringContaining('app+0x'),
+    stderr: expect.stringContaining('Stopped waiting for symbols'),
+  });
+});
+
+test('cabinets beside the dump serve the first stack, and modules that are on no stack', async () => {
+  const { folder, dumpPath } = realCrash('o2', 'chain', { with: [], style: 'windows' });
+  for (const name of ['app', 'plugin']) {
+    const content = readFileSync(programPath('o2', `${name}.pdb`));
+    writeFileSync(join(folder, `${name}.pd_`), buildCab({ [`${name}.pdb`]: content }, MSZIP));
+  }
+  const client = await debug({ dumpPath, symbolOptions: { cachePath: tempFolder() } }, EDITOR);
+  expect((await client.frame()).name).toBe('store');
+  const plugin = async () => (await client.request('modules')).modules.find(({ name }) => name === 'plugin.dll');
+  expect((await plugin()).symbolStatus).toBe('Unpacking symbols…');
+  const isLoaded = ({ module }) => module.name === 'plugin.dll' && module.symbolState === 'loaded';
+  for (let nth = 1; !isLoaded(await client.event('module', nth));) nth++;
 });
