@@ -18,18 +18,25 @@ export type GlobalSymbol = { readonly name: string; readonly type: Type } & (
   | { readonly kind: 'typedef' }
 );
 
-/** Where a variable, or a part of it, is at one instruction. Registers have the names of `Cpu.registers`. */
-export type VariableLocation =
-  /** `byteOffset` is 1 for AH, and says which lane of a vector register is meant. */
-  | { readonly kind: 'register'; readonly register: string; readonly byteOffset: number }
-  /** `vframe` is x86's virtual frame: `$T0` of the function's frame data. `indirect`: the address of the value lies there. */
-  | { readonly kind: 'relative'; readonly base: string; readonly offset: number; readonly indirect?: number }
-  | {
-      readonly kind: 'pieces';
-      readonly pieces: readonly { readonly offset: number; readonly location: VariableLocation }[];
-    }
-  | { readonly kind: 'global'; readonly symbol: GlobalSymbol }
-  | { readonly kind: 'optimized out' };
+/** Where a variable, or a part of it, is at one instruction. Registers have their assembly names, such as `r8d`. */
+export type VariableLocation = { readonly doubt?: string | undefined } &
+  /** `byteOffset` says which lane of a vector register is meant. */
+  (
+    | { readonly kind: 'register'; readonly register: string; readonly byteOffset: number }
+    /**
+     * `vframe` is x86's virtual frame: `$T0` of the function's frame data. With `indirect`, a pointer lies there, and the
+     * value so many bytes past where that leads.
+     */
+    | { readonly kind: 'relative'; readonly base: string; readonly offset: number; readonly indirect?: number }
+    | { readonly kind: 'pieces'; readonly pieces: readonly VariablePiece[] }
+    | { readonly kind: 'global'; readonly symbol: GlobalSymbol }
+  );
+
+export interface VariablePiece {
+  readonly offset: number;
+  readonly size: number;
+  readonly locations: readonly VariableLocation[];
+}
 
 export interface VariableRecord {
   readonly name: string;
@@ -44,6 +51,8 @@ export interface FunctionScope {
   /** Qualified. */
   readonly name: string;
   readonly type: FunctionType | undefined;
+  /** Where the instruction lies in the physical function, as far as the symbols tell. */
+  readonly stage: 'prolog' | 'body' | 'epilog';
   /** The function's own block first, then each nested block that holds the instruction. */
   readonly blocks: readonly (readonly VariableRecord[])[];
 }
@@ -53,12 +62,16 @@ export interface DebugInfo {
   readonly types: TypeTable;
   /** `inlineDepth` is 0 for the function itself, 1 for the outermost call inlined at `rva`, and so on. */
   scopeAt(rva: Rva, inlineDepth: number): FunctionScope | undefined;
-  /** Of several file-scope statics with this name, that of the compiland which holds `near`. Enumerators are constants. */
+  /** Of several file-scope statics with this name, that of the compiland which holds `near`; an `InputError` if that has none. */
   global(name: string, near: Rva | undefined): GlobalSymbol | undefined;
+  /** A last resort, once no module has a global of the name: the first call reads every enum. */
+  enumerator(name: string): GlobalSymbol | undefined;
   /** Every global. This reads all of them. */
   globals(): Iterable<GlobalSymbol>;
   /** The variables outside functions that belong with the code at `rva`: those of its compiland. */
   globalsNear(rva: Rva): readonly GlobalSymbol[];
   /** The class whose table of virtual functions lies at `rva`, for MSVC's and the Itanium names. */
   classOfVtable(rva: Rva): string | undefined;
+  /** Where the loader stores which of a thread's blocks of thread-local data is this module's. */
+  tlsIndexRva(): Rva | undefined;
 }

@@ -63,6 +63,7 @@ export function openExportSymbols(
     linesOfFunction: () => [],
     unwind: NO_UNWIND_RECORDS,
     sources: NO_SOURCE_RECORDS,
+    debugInfo: undefined,
   };
 }
 

@@ -1,4 +1,5 @@
 import type { Rva } from '../base/address';
+import type { DebugInfo } from './debug-info';
 
 /** One interface over a PDB, a Breakpad `.sym` and a binary's exports. Damage costs a warning, never a throw. */
 export interface ModuleSymbols {
@@ -22,6 +23,8 @@ export interface ModuleSymbols {
   linesOfFunction(rva: Rva): readonly LineRange[];
   readonly unwind: UnwindRecords;
   readonly sources: SourceRecords;
+  /** Only a PDB has types and variables. */
+  readonly debugInfo: DebugInfo | undefined;
 }
 
 export interface CodeSymbol {

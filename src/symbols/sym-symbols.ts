@@ -29,6 +29,7 @@ export class SymSymbols implements ModuleSymbols {
   /** The build's id, as `debugKey` spells it. */
   readonly key: string;
   readonly sources = NO_SOURCE_RECORDS;
+  readonly debugInfo = undefined;
   readonly unwind: UnwindRecords = {
     ...NO_UNWIND_RECORDS,
     x86FrameAt: (rva) => this.guarded(() => this.file.stackWinAt(rva)),

@@ -33,6 +33,7 @@ export interface Compiler {
   /** May be empty. */
   readonly name: string;
   readonly backEndMajor: number;
+  readonly allowsEditAndContinue: boolean;
 }
 
 export interface FrameProc {
@@ -77,8 +78,12 @@ export function readCodeRecord(record: SymbolRecord): CodeRecord | undefined {
 export function readCompiler(record: SymbolRecord): Compiler | undefined {
   const versionSize = COMPILER_VERSION_SIZES.get(record.kind);
   if (versionSize === undefined) return undefined;
-  const body = bodyOf(record).skip(6 + versionSize);
-  return { backEndMajor: body.u16(), name: body.skip(versionSize - 2).cString() };
+  const body = bodyOf(record);
+  return {
+    allowsEditAndContinue: (body.u32() & 0x100) !== 0,
+    backEndMajor: body.skip(2 + versionSize).u16(),
+    name: body.skip(versionSize - 2).cString(),
+  };
 }
 
 export function readFrameProc(record: SymbolRecord): FrameProc {

@@ -44,6 +44,8 @@ const OLD_HEADER_SIZE = 24;
 const SIGNATURE = 0xffffffff;
 const VERSION = { VC6: 19970606, VC7: 19990903 } as const;
 export const MACHINE_X86 = 0x14c;
+export const MACHINE_X64 = 0x8664;
+export const MACHINE_ARM64 = 0xaa64;
 
 export function readDbi(stream: ByteSource): Dbi {
   const header = new Reader(stream.read(0, HEADER_SIZE), 'the DBI stream');

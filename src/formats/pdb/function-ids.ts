@@ -26,7 +26,7 @@ export function readFunctionId(
 /** The qualified name of the function that record `id` of the IPI stream stands for. */
 export function functionNameOf(id: number, ids: TypeStream, types: TypeStream): string {
   const { kind, owner, name } = readFunctionId(id, ids);
-  const scope = owner === 0 ? '' : kind === LF_FUNC_ID ? scopeName(owner, ids) : typeName(owner, types);
+  const scope = owner === 0 ? '' : kind === LF_FUNC_ID ? stringOfId(owner, ids) : typeName(owner, types);
   return scope === ''
     ? name
     : `${scope.replace(HASHED_NAMESPACE, "`anonymous namespace'")}::${spelledOut(name, scope)}`;
@@ -47,7 +47,7 @@ function typeName(index: number, types: TypeStream): string {
 }
 
 /** A long string is stored as a list of its first parts, and the rest. */
-function scopeName(id: number, ids: TypeStream): string {
+export function stringOfId(id: number, ids: TypeStream): string {
   const open = (index: number, kind: number): Reader => {
     const record = ids.record(index);
     if (record.kind !== kind) throw new FormatError(`record ${hex(index)} is not part of a name`);

@@ -10,6 +10,7 @@ import { readInfo, readInfoTables, type PdbInfo } from './info';
 import { EMPTY_STREAM, type Streams } from './msf';
 import { Publics } from './publics';
 import { openStringTable } from './string-table';
+import { SymbolHash } from './symbol-hash';
 import { TypeStream } from './type-stream';
 
 const STREAM = { INFO: 1, TPI: 2, DBI: 3, IPI: 4 } as const;
@@ -28,6 +29,10 @@ export class PdbFile {
   readonly ids = lazy(() => new TypeStream(this.streams, STREAM.IPI));
   readonly publics = lazy(
     () => new Publics(this.streams.stream(this.dbi.publicsStream), this.streams.stream(this.dbi.symbolRecordsStream)),
+  );
+  readonly globals = lazy(
+    () =>
+      new SymbolHash(this.streams.stream(this.dbi.globalsStream), this.streams.stream(this.dbi.symbolRecordsStream)),
   );
   readonly debugStream = memoize((name: DebugStreamName) => this.optional(debugStreamIndex(this.dbi, name)));
   readonly infoTables = lazy(() => readInfoTables(this.streams.stream(STREAM.INFO)));

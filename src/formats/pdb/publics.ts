@@ -4,7 +4,8 @@ import { FormatError } from '../../base/errors';
 import { Reader } from '../../base/reader';
 import { holds, placeOf, readPlace, type Place, type PlaceRange } from './place';
 import { RecordTable } from './record-table';
-import { bodyOf, readName, readSymbolAt, S } from './symbol-records';
+import { SymbolHash } from './symbol-hash';
+import { bodyOf, readName, readSymbolAt, S, type SymbolRecord } from './symbol-records';
 
 export interface PublicRecord {
   readonly start: Place;
@@ -37,6 +38,7 @@ export class Publics {
   /** The RVA that each jump of an incremental link leads to. */
   readonly thunkTargets: RecordTable;
   private readonly addressMap: RecordTable;
+  private readonly hash: ByteSource;
   private readonly thunkSize: number;
   private readonly thunkTable: Place;
 
@@ -47,6 +49,7 @@ export class Publics {
     const header = new Reader(stream.size === 0 ? Buffer.alloc(HEADER_SIZE) : stream.read(0, HEADER_SIZE), WHAT);
     const mapStart = HEADER_SIZE + header.u32();
     const mapSize = header.u32();
+    this.hash = sliceSource(stream, HEADER_SIZE, mapStart - HEADER_SIZE);
     this.addressMap = new RecordTable(sliceSource(stream, mapStart, mapSize), 4, WHAT);
     this.thunkTargets = new RecordTable(sliceSource(stream, mapStart + mapSize, header.u32() * 4), 4, WHAT);
     this.thunkSize = header.u32();
@@ -71,6 +74,10 @@ export class Publics {
     return records;
   }
 
+  named(name: string): PublicRecord | undefined {
+    return [...new SymbolHash(this.hash, this.records).bucketOf(name)].map(readPublic).find((one) => one.name === name);
+  }
+
   linkThunkAt(place: Place): LinkThunk | undefined {
     if (!holds({ start: this.thunkTable, size: this.thunkTargets.count * this.thunkSize }, place)) return undefined;
     const index = Math.floor((place - this.thunkTable) / this.thunkSize);
@@ -80,10 +87,13 @@ export class Publics {
   }
 
   private read(entry: Reader): PublicRecord {
-    const record = readSymbolAt(this.records, entry.u32());
-    const readHead = PUBLIC_READERS.get(record.kind);
-    if (!readHead) throw new FormatError(`${WHAT} points at another kind of record`);
-    const body = bodyOf(record);
-    return { ...readHead(body), name: readName(body, record) };
+    return readPublic(readSymbolAt(this.records, entry.u32()));
   }
+}
+
+function readPublic(record: SymbolRecord): PublicRecord {
+  const readHead = PUBLIC_READERS.get(record.kind);
+  if (!readHead) throw new FormatError(`${WHAT} points at another kind of record`);
+  const body = bodyOf(record);
+  return { ...readHead(body), name: readName(body, record) };
 }

@@ -97,7 +97,7 @@ export class CodeIndex {
     return (this.codeAt(location)?.code ?? this.pdb.publics().atOrBefore(place))?.start === place;
   }
 
-  private compiland(index: number): Compiland | undefined {
+  compiland(index: number): Compiland | undefined {
     return this.compilands.get(index, () => {
       const info = this.guard("The PDB's list of compilands", () => this.pdb.compilands.at(index));
       return info && new Compiland(this.pdb, info, this.guard);

@@ -9,6 +9,7 @@ import {
   type Compiler,
   type Procedure,
 } from '../../formats/pdb/code-records';
+import { readCommandLine } from '../../formats/pdb/command-line';
 import type { CompilandInfo } from '../../formats/pdb/compiland-list';
 import type { PdbFile } from '../../formats/pdb/pdb-file';
 import { holds, type Place } from '../../formats/pdb/place';
@@ -22,10 +23,14 @@ const MOST_NESTED_PROCEDURES = 16;
 /** One object file's code, indexed by address. Of a damaged stream, it keeps what lies before the damage. */
 export class Compiland {
   readonly name: string;
+  /** Its symbols, as a warning calls them. */
+  readonly part: string;
   /** By rising address. Functions that the linker folded into one share an address, and keep the file's order. */
   readonly code: readonly CodeRecord[];
   readonly compiler: Compiler | undefined;
   readonly lines: () => CompilandLines;
+  /** The compiler's options, where it recorded them. */
+  readonly commandLine: () => string | undefined;
   private readonly symbols: Buffer;
   private readonly separated = lazy(() =>
     this.code.filter((code) => code.kind === 'separated').sort((a, b) => a.record.offset - b.record.offset),
@@ -33,7 +38,7 @@ export class Compiland {
 
   constructor(pdb: PdbFile, info: CompilandInfo, guard: Guard) {
     this.name = printable(fileNameOf(info.name));
-    const part = `The PDB's symbols of ${this.name}`;
+    const part = (this.part = `The PDB's symbols of ${this.name}`);
     this.symbols = guard(part, () => pdb.symbolsOf(info)) ?? NO_BYTES;
     const code: CodeRecord[] = [];
     let compiler: Compiler | undefined;
@@ -47,6 +52,7 @@ export class Compiland {
     this.code = code.sort((a, b) => a.start - b.start);
     this.compiler = compiler;
     this.lines = lazy(() => new CompilandLines(pdb, info));
+    this.commandLine = lazy(() => guard(part, () => readCommandLine(symbolRecords(this.symbols), pdb.ids)));
   }
 
   codeAt(place: Place): CodeRecord | undefined {

@@ -1,6 +1,6 @@
 import type { Rva } from '../../base/address';
 import { Reader } from '../../base/reader';
-import { readFrameProc, type Compiler, type Procedure } from '../../formats/pdb/code-records';
+import { readFrameProc, type Compiler, type FrameProc, type Procedure } from '../../formats/pdb/code-records';
 import { bodyOf, S, type SymbolRecord } from '../../formats/pdb/symbol-records';
 import type { TypeStream } from '../../formats/pdb/type-stream';
 import type { FrameLayout } from '../module-symbols';
@@ -16,6 +16,9 @@ const LF_MFUNCTION = 0x1009;
 const HAS_OPTIMIZED_DEBUG_INFO = 0x80;
 /** LLVM gives its version as 1000 times the major number, whatever the front end calls itself. */
 const FIRST_LLVM_BACK_END = 1000;
+/** Visual Studio 2015 began to describe optimized code unasked. */
+const FIRST_FLAGGING_BACK_END = 19;
+const OPTIMIZATION_OPTION = /(?<=^|\s)[-/]O[a-z\d-]+/g;
 
 /** `undefined` where the procedure has no frame record, as in most assembly code. */
 export function frameLayoutOf(
@@ -38,12 +41,26 @@ export function frameLayoutOf(
     frameBytes: frame.frameBytes,
     savedRegisterBytes: frame.savedRegisterBytes,
     hasAlloca: frame.hasAlloca,
-    // LLVM sets the procedure's flag, and MSVC the frame's, in debug builds too.
-    optimized: compiler === 'llvm' ? frame.optimizedForSpeed : (procedure.flags & HAS_OPTIMIZED_DEBUG_INFO) !== 0,
+    optimized: isOptimized(compiland, procedure, frame),
     localBase: BASES[frame.localBase],
     parameterBase: BASES[frame.parameterBase],
     firstParameter: compiler === 'msvc' ? firstParameterOf(procedure, children, types) : undefined,
   };
+}
+
+/** LLVM sets the procedure's flag, and MSVC the frame's, in debug builds too. Old MSVC sets neither reliably. */
+export function isOptimized(compiland: Compiland, procedure: Procedure, frame: FrameProc | undefined): boolean {
+  const { compiler } = compiland;
+  const family = familyOf(compiler);
+  if (family === 'llvm') return frame?.optimizedForSpeed ?? true;
+  if ((procedure.flags & HAS_OPTIMIZED_DEBUG_INFO) !== 0) return true;
+  if (!compiler || family !== 'msvc') return false;
+  if (compiler.backEndMajor >= FIRST_FLAGGING_BACK_END || compiler.allowsEditAndContinue) return false;
+  const commandLine = compiland.commandLine();
+  if (commandLine === undefined) return true;
+  // The digit of `/Ob1` says how much to inline. Of the options that turn the optimizer on or off, the last counts.
+  const letters = (commandLine.match(OPTIMIZATION_OPTION) ?? []).join('').replace(/b\d|g-/g, '');
+  return /[12xg][^d]*$/.test(letters);
 }
 
 /** Parameters come first among the variables, and nothing but the function's type tells them from locals. */
@@ -68,7 +85,7 @@ function hasParameters(index: number, types: TypeStream): boolean {
   return kind === LF_MFUNCTION && (reader.skip(8).u32() !== 0 || reader.skip(2).u16() > 0);
 }
 
-function familyOf(compiler: Compiler | undefined): FrameLayout['compiler'] {
+export function familyOf(compiler: Compiler | undefined): FrameLayout['compiler'] {
   if (compiler?.name.startsWith('Microsoft')) return 'msvc';
   return compiler && (compiler.backEndMajor >= FIRST_LLVM_BACK_END || /clang|llvm/i.test(compiler.name))
     ? 'llvm'

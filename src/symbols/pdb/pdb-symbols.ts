@@ -7,6 +7,7 @@ import { PdbFile } from '../../formats/pdb/pdb-file';
 import { sectionOf } from '../../formats/pdb/place';
 import type { PublicRecord } from '../../formats/pdb/publics';
 import { holdsCode } from '../../formats/pdb/section-headers';
+import type { DebugInfo } from '../debug-info';
 import type {
   CodeSymbol,
   InlinedCall,
@@ -24,6 +25,7 @@ import { sitesAt } from './inlines';
 import { sourceRecordsOf } from './source-records';
 import { PUBLICS, SymbolNames } from './symbol-names';
 import { unwindRecordsOf } from './unwind-records';
+import { debugInfoOf } from './variables/pdb-debug-info';
 
 /** Constants, tables of virtual functions, RTTI and imports, which a linker may merge into a section of code. */
 const DATA_NAME = /^(?:\?\?_[C78R]|__imp_|__(?:real|[xyz]mm)@)/;
@@ -42,6 +44,7 @@ export class PdbSymbols implements ModuleSymbols {
   readonly debugId: DebugId;
   readonly unwind: UnwindRecords;
   readonly sources: SourceRecords;
+  readonly debugInfo: DebugInfo;
   private readonly index: CodeIndex;
   private readonly names: SymbolNames;
   private readonly explainFastLink = lazy(() =>
@@ -60,6 +63,7 @@ export class PdbSymbols implements ModuleSymbols {
     this.names = new SymbolNames(pdb, guard);
     this.unwind = unwindRecordsOf(pdb, this.index, guard);
     this.sources = sourceRecordsOf(pdb, guard);
+    this.debugInfo = debugInfoOf(pdb, this.index, this.names, guard);
   }
 
   symbolAt(rva: Rva): CodeSymbol | undefined {

@@ -94,10 +94,14 @@ function inBody(
   return found ? { ...found, guessed: found.guessed || found.evidence < Evidence.inFunction } : stated;
 }
 
-function llvmSlot(frame: Frame, rbp: Address | undefined, layout: FrameLayout): Address | undefined {
+/** How far below the return address LLVM points RBP. */
+export function llvmFramePointerDepth(layout: FrameLayout): bigint {
   // The frame size counts the push of RBP, and the saved registers' bytes do not.
-  const distance = Math.min(layout.frameBytes - 8, LLVM_FRAME_POINTER_REACH) & ~15;
-  const slot = rbp === undefined ? undefined : rbp - BigInt(distance) + fixedBytes(layout);
+  return fixedBytes(layout) - BigInt(Math.min(layout.frameBytes - 8, LLVM_FRAME_POINTER_REACH) & ~15);
+}
+
+function llvmSlot(frame: Frame, rbp: Address | undefined, layout: FrameLayout): Address | undefined {
+  const slot = rbp === undefined ? undefined : rbp + llvmFramePointerDepth(layout);
   return slot !== undefined && slot >= frame.sp + fixedBytes(layout) ? slot : undefined;
 }
 
