@@ -42,6 +42,8 @@ export interface RecordType extends Common {
   /** Qualified, with its template arguments, as the compiler wrote it. */
   readonly name: string;
   readonly form: 'struct' | 'class' | 'union';
+  /** Why this may be the wrong definition of the name, as a clause. */
+  readonly doubt?: string;
   /** `undefined` where this module's symbols only declare the type. */
   members(): RecordMembers | undefined;
 }

@@ -4,7 +4,17 @@ import type { BaseClass, Field, RecordMembers, RecordType, Type } from '../symbo
 import type { Module } from '../target/target';
 import type { Process } from './process';
 import { canonicalName, typeName } from './type-name';
-import { orUnavailable, readInteger, slice, UnavailableError, wrapAddress, type Located, type Value } from './value';
+import {
+  addressOf,
+  orUnavailable,
+  readInteger,
+  slice,
+  UnavailableError,
+  wrapAddress,
+  type Located,
+  type Value,
+} from './value';
+import { inferVirtualBase } from './whole-object';
 
 // From a value to its parts. Only following a pointer, or finding a virtual base, reads memory.
 
@@ -13,7 +23,8 @@ const MOST_BASES = 4096;
 
 /** The part of `whole` that lies `offset` bytes into it. */
 export function partAt(whole: Value, offset: number, type: Type, process: Process): Value {
-  return { type, located: slice(whole.located, offset, type.size, process), doubt: whole.doubt, module: whole.module };
+  const doubt = whole.doubt ?? (whole.type.kind === 'record' ? whole.type.doubt : undefined);
+  return { type, located: slice(whole.located, offset, type.size, process), doubt, module: whole.module };
 }
 
 export function fieldOf(record: Value, field: Field, process: Process): Value {
@@ -57,16 +68,21 @@ export function membersOf({ type }: Value): RecordMembers | undefined {
 
 export function baseOf(derived: Value, { type, placement }: BaseClass, process: Process): Value {
   if (placement.kind === 'fixed') return partAt(derived, placement.offset, type, process);
-  const table = partAt(
-    derived,
-    placement.pointerOffset,
-    pointerTo(PRIMITIVE.int, process.target.cpu.pointerSize),
-    process,
-  );
-  const distance = orUnavailable(() => readInteger(follow(table, process, BigInt(placement.index)), process));
-  if (!(distance instanceof UnavailableError))
-    return partAt(derived, placement.pointerOffset + Number(distance), type, process);
-  return { type, located: { kind: 'unavailable', reason: distance.reason }, module: derived.module };
+  const { pointerSize } = process.target.cpu;
+  const { pointerOffset, index, isItanium } = placement;
+  const entry = isItanium && pointerSize === 8 ? PRIMITIVE.int64 : PRIMITIVE.int;
+  const table = partAt(derived, pointerOffset, pointerTo(entry, pointerSize), process);
+  const place = isItanium ? BigInt(-4 * index) / BigInt(entry.size) : BigInt(index);
+  const distance = orUnavailable(() => readInteger(follow(table, process, place), process));
+  if (!(distance instanceof UnavailableError)) return partAt(derived, pointerOffset + Number(distance), type, process);
+  const start = addressOf(derived);
+  const address =
+    start === undefined || derived.type.kind !== 'record'
+      ? undefined
+      : inferVirtualBase({ type: derived.type, address: start }, type, pointerOffset, process);
+  const located: Located =
+    address === undefined ? { kind: 'unavailable', reason: distance.reason } : { kind: 'memory', address };
+  return { type, located, doubt: derived.doubt, module: derived.module };
 }
 
 /** The bases that a view lists: those that the class names itself. */

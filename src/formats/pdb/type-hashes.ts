@@ -18,16 +18,16 @@ interface HashParts {
 }
 
 const WHAT = 'the hashes of the types';
+/** Visual C++ 6 has keys of two bytes, from another function. */
+const KEY_SIZE = 4;
 
 /** `undefined` unless there is a hash for each record. */
 export function readTypeHashes(parts: HashParts, firstIndex: number, endIndex: number): TypeHashes | undefined {
   const { values, keySize, bucketCount } = parts;
   const count = endIndex - firstIndex;
-  if ((keySize !== 2 && keySize !== 4) || bucketCount === 0 || count <= 0 || values.size !== count * keySize)
-    return undefined;
+  if (keySize !== KEY_SIZE || count <= 0 || values.size !== count * KEY_SIZE) return undefined;
   const bytes = readExactly(values, 0, values.size, WHAT);
-  const hashAt = (place: number): number =>
-    keySize === 4 ? bytes.readUInt32LE(place * 4) : bytes.readUInt16LE(place * 2);
+  const hashAt = (place: number): number => bytes.readUInt32LE(place * KEY_SIZE);
   const newest = new Int32Array(Math.min(count, bucketCount)).fill(-1);
   const older = new Int32Array(count);
   for (let place = 0; place < count; place++) {

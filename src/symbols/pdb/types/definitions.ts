@@ -1,15 +1,20 @@
 import { lazy } from '../../../base/memo';
+import { readFieldList } from '../../../formats/pdb/field-lists';
 import { readTag, tagFormOf, type Tag } from '../../../formats/pdb/tag-records';
 import type { TypeRecord, TypeStream } from '../../../formats/pdb/type-stream';
 import type { Guard } from '../guard';
 
 export interface Definition extends Tag {
   readonly index: number;
+  /** Another definition, with other fields, would have done as well. */
+  readonly isContested?: boolean;
 }
 
 export const TYPES_PART = 'A type';
 const HASHES_PART = 'The index of the types';
 const ANONYMOUS = /(^|::)(<unnamed-tag>|__unnamed)$/;
+/** Unnamed types outside any class may all have this for their unique name. */
+const SHARED_MANGLING = /^(\.\?A)?\w\d?(<unnamed-tag>|__unnamed)@@$/;
 /** How far after its first mention a type that has no hash is expected. */
 const NEARBY_RECORDS = 2048;
 /** Real buckets hold a few dozen records in the largest programs. */
@@ -40,11 +45,7 @@ export class Definitions {
   named(name: string): Definition | undefined {
     const found = this.hashedAs(name, name);
     const best = this.best(found);
-    const isRival = (other: Definition): boolean =>
-      best !== undefined &&
-      !isSameType(best, other) &&
-      (other.fieldList !== best.fieldList || other.size !== best.size);
-    return found.some(isRival) ? undefined : best;
+    return best?.isContested && found.some((other) => !isSameType(best, other)) ? undefined : best;
   }
 
   /** What the forward reference at `index` stands for. */
@@ -52,18 +53,32 @@ export class Definitions {
     const { name, uniqueName } = forward;
     const matches = (found: Definition): boolean => found.name === name && isSameType(forward, found);
     // Such a definition is hashed by its whole record, which a reference cannot know.
-    if (ANONYMOUS.test(name) || (forward.isScoped && uniqueName === undefined)) {
-      return this.nearby(index, matches) ?? this.all().get(name)?.find(matches);
+    if (ANONYMOUS.test(name)) {
+      const near =
+        uniqueName === undefined || SHARED_MANGLING.test(uniqueName) ? undefined : this.nearby(index, matches);
+      return near ?? this.best([...(this.all().get(name) ?? [])].reverse().filter(matches));
     }
     const under = (key: string | undefined): Definition | undefined =>
       key === undefined ? undefined : this.best(this.hashedAs(key, name).filter(matches));
-    return under(name) ?? under(uniqueName);
+    // Linkers differ in how they hash a type that is local to a function.
+    return forward.isScoped
+      ? (under(uniqueName) ?? this.nearby(index, matches) ?? under(name))
+      : (under(name) ?? under(uniqueName));
   }
 
   /** After an incremental link the newest definition holds, unless the linker names another. */
   private best(newestFirst: readonly Definition[]): Definition | undefined {
-    const preferred = newestFirst.length > 1 ? this.preferred() : undefined;
-    return newestFirst.find(({ index }) => preferred?.has(index)) ?? newestFirst[0];
+    const [newest] = newestFirst;
+    if (!newest || newestFirst.length === 1) return newest;
+    const best = newestFirst.find(({ index }) => this.preferred()?.has(index)) ?? newest;
+    const layout = this.layoutOf(best);
+    return { ...best, isContested: newestFirst.some((other) => this.layoutOf(other) !== layout) };
+  }
+
+  /** Definitions of one class often differ in their methods, which does not matter here. */
+  private layoutOf({ size, fieldList }: Tag): string {
+    const entries = this.guard(TYPES_PART, () => [...readFieldList(this.stream, fieldList)]) ?? [];
+    return [size, ...entries.flatMap((entry) => (entry.kind === 'field' ? [entry.name, entry.offset] : []))].join();
   }
 
   /** The definitions of `name` in the bucket of `key`, the newest first. */

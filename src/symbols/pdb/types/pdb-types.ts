@@ -54,7 +54,7 @@ export class PdbTypes implements TypeTable {
     return this.byName.get(name, () => {
       for (const spelling of spellingsOf(name, (argument) => this.spelled(argument)?.form === 'enum')) {
         const found = this.spelled(spelling);
-        if (found) return this.byIndex(found.index);
+        if (found) return this.parts()?.builder.defined(found);
       }
       return undefined;
     });

@@ -15,7 +15,7 @@ import type { TypeStream } from '../../../formats/pdb/type-stream';
 import { PRIMITIVE } from '../../primitive-types';
 import type { BitField, FunctionType, Type } from '../../types';
 import type { Guard } from '../guard';
-import { TYPES_PART, type Definitions } from './definitions';
+import { TYPES_PART, type Definition, type Definitions } from './definitions';
 import { enumeratorsFrom, integerType, membersFrom } from './members';
 import { FIRST_RECORD, simpleType, unknownType } from './simple-types';
 
@@ -45,6 +45,12 @@ export class TypeBuilder {
     return type;
   }
 
+  defined({ index, isContested }: Definition): Type {
+    const type = this.byIndex(index);
+    if (!isContested || type.kind !== 'record') return type;
+    return { ...type, doubt: `the symbols define ${type.name} in more than one way` };
+  }
+
   bitsOf(index: number): BitField | undefined {
     this.byIndex(index);
     return this.bitFields.get(index);
@@ -68,7 +74,7 @@ export class TypeBuilder {
 
   private fromTag(tag: Tag, index: number): Type {
     const definition = tag.isForward ? this.definitions.of(tag, index) : undefined;
-    if (definition) return this.byIndex(definition.index);
+    if (definition) return this.defined(definition);
     const { name, form } = tag;
     if (form === 'enum') {
       const underlying = tag.underlying === 0 ? PRIMITIVE.int : integerType(this.byIndex(tag.underlying));
