@@ -22,6 +22,7 @@ export interface LaunchAttribute<T> {
 export interface LaunchArguments {
   readonly session: SessionOptions;
   readonly initCommands: readonly string[];
+  readonly hexDisplay: boolean;
 }
 
 type Mapping = readonly [from: string, to: string];
@@ -55,6 +56,12 @@ const texts: ValueType<string[]> = {
   schema: STRINGS,
   label: 'a list of strings',
   parse: (value) => listOf(value, parseText),
+};
+
+const textOrTexts: ValueType<string[]> = {
+  schema: { anyOf: [STRING, STRINGS] },
+  label: 'a string or a list of strings',
+  parse: (value) => texts.parse(typeof value === 'string' ? [value] : value),
 };
 
 const flag: ValueType<boolean> = {
@@ -177,6 +184,16 @@ export const LAUNCH_ATTRIBUTES = {
     description: 'Hosts that source files may be fetched from, without asking, when a PDB names them.',
     example: ['raw.githubusercontent.com'],
   },
+  visualizerFile: {
+    type: textOrTexts,
+    description: 'A `.natvis` file, or a list of them, to use besides those in the workspace and the PDBs.',
+    example: '${workspaceFolder}/tools/engine.natvis',
+  },
+  hexDisplay: {
+    type: flag,
+    description: 'Show integers in hexadecimal. Off by default.',
+    example: true,
+  },
   initCommands: {
     type: texts,
     description: 'Debug Console commands to run once the dump is open.',
@@ -276,8 +293,12 @@ export function parseLaunchArguments(args: unknown): LaunchArguments {
       sourceFileMap: absoluteMap(cwd, mappings),
       requireExactSource: read(given, 'requireExactSource'),
       trustedHosts: read(given, 'trustedHosts'),
+      visualizerFiles: (read(given, 'visualizerFile') ?? [])
+        .filter((file) => unquote(file) !== '')
+        .map((file) => absolute(cwd, file)),
       workspaceFolders: (read(given, 'workspaceFolders') ?? [cwd]).map((folder) => absolute(cwd, folder)),
     },
     initCommands: read(given, 'initCommands') ?? [],
+    hexDisplay: read(given, 'hexDisplay') ?? false,
   };
 }

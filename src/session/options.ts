@@ -18,6 +18,8 @@ export interface SessionOptions {
   readonly requireExactSource?: boolean;
   /** The hosts that a PDB may send us to for source files. */
   readonly trustedHosts?: readonly string[];
+  /** Natvis files, besides those that are found. */
+  readonly visualizerFiles?: readonly string[];
   /** Searched for build output and for sources. */
   readonly workspaceFolders?: readonly string[];
 }
