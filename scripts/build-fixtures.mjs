@@ -25,9 +25,11 @@ const BUILDS = {
   'x86-fpo': { cpu: 'x86', flags: ['-O2', '-fomit-frame-pointer'], timestamp: 1_790_000_400 },
   arm64: { cpu: 'arm64', flags: ['-O2'], timestamp: 1_790_000_500 },
 };
+const OPTIMIZATIONS = { o0: ['-O0'], o2: ['-O2'] };
 const VALUE_PROGRAMS = {
-  values: { builds: ['o0', 'o2'], prepare: () => ['-frtti'], timestamp: 1_790_001_000 },
-  containers: { builds: ['o0', 'o2'], prepare: linkLibstdcxx, timestamp: 1_790_002_000 },
+  values: { builds: OPTIMIZATIONS, prepare: () => ['-frtti'], timestamp: 1_790_001_000 },
+  containers: { builds: OPTIMIZATIONS, prepare: linkLibstdcxx, timestamp: 1_790_002_000 },
+  layouts: { builds: { vs2010: ['-DYEAR=2010'], vs2022: ['-DYEAR=2022'] }, timestamp: 1_790_003_000 },
 };
 
 function save(path, bytes) {
@@ -83,10 +85,10 @@ function buildProgram(wine, name) {
 
 function buildValueProgram(wine, name) {
   const { builds, prepare, timestamp } = VALUE_PROGRAMS[name];
-  for (const [index, build] of builds.entries()) {
+  for (const [index, [build, own]] of Object.entries(builds).entries()) {
     const sources = [`${name}.cpp`, 'dump_data.h'].map((source) => join(VALUES, source));
     const folder = buildFolder(wine, 'values', [...sources, CRASH_HANDLER]);
-    const flags = [...BUILDS[build].flags, '-fstandalone-debug', ...prepare(folder)];
+    const flags = [...own, '-fstandalone-debug', ...(prepare?.(folder) ?? [])];
     buildBinary(folder, `${name}.exe`, { cpu: 'x64', flags, timestamp: timestamp + index });
     const dump = trimThreadList(wine.crash(folder, [`${name}.exe`], 'crash.dmp'));
     const read = (file) => readFileSync(join(folder, file));
