@@ -1,10 +1,12 @@
 import { InputError } from '../../base/errors';
 import type { Type } from '../../symbols/types';
 import { compileExpression, isTrue } from '../expression/evaluate';
+import { UNKNOWN } from '../expression/operands';
 import { withoutReference } from '../parts';
 import { typeName } from '../type-name';
 import { orUnavailable, readInteger, UnavailableError, type Value } from '../value';
 import type { Formatted } from '../visualizers';
+import { evaluateBranches } from './branches';
 import { probeOf, type Context } from './context';
 import { childNamed, flagOf, placeOf, type XmlNode } from './xml';
 
@@ -28,11 +30,9 @@ export class RuleError extends InputError {
   }
 }
 
-const UNKNOWN: Type = { kind: 'unknown', name: '?', size: 0 };
-
 export function bindExpression(node: XmlNode, source: string, probe: Context): BoundExpression {
   const text = withQuotedArguments(source.trim(), probe.setting.templateArguments);
-  const compiled = blaming(node, text, () => compileExpression(text));
+  const compiled = compileExpression(text);
   const run = (context: Context, type: Type): Formatted => {
     const result = orUnavailable(() => blaming(node, text, () => compiled(context)));
     if (result instanceof UnavailableError) {
@@ -42,7 +42,11 @@ export function bindExpression(node: XmlNode, source: string, probe: Context): B
     const doubt = result.value.doubt ?? context.object.doubt;
     return doubt === result.value.doubt ? result : { ...result, value: { ...result.value, doubt } };
   };
-  const { value } = run(probe, UNKNOWN);
+  const whole = run(probe, UNKNOWN).value;
+  const branches = blaming(node, text, () => evaluateBranches(text, probe));
+  probe.forgetContents();
+  // The evaluator cannot tell the type of a choice between calls.
+  const value = (whole.type === UNKNOWN && branches.find(({ type }) => type.kind === 'pointer')) || whole;
   return { evaluate: (context) => run(context, value.type), probe: probeOf(value) };
 }
 
@@ -58,7 +62,7 @@ export function blaming<Result>(node: XmlNode, text: string, run: () => Result):
     return run();
   } catch (error) {
     if (!(error instanceof InputError) || error instanceof UnavailableError || error instanceof RuleError) throw error;
-    throw new RuleError(node, `in \`${text.replace(/\s+/g, ' ')}\`: ${error.problem.replace(/\n.*/s, '')}`);
+    throw new RuleError(node, `in \`${text.replace(/\s+/g, ' ')}\`: ${error.problem}`);
   }
 }
 

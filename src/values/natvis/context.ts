@@ -1,13 +1,16 @@
 import { InputError } from '../../base/errors';
+import { LruCache } from '../../base/lru-cache';
 import { pointerTo } from '../../symbols/primitive-types';
 import type { Type } from '../../symbols/types';
 import type { Module } from '../../target/target';
-import { compileExpression } from '../expression/evaluate';
+import { cast } from '../expression/casts';
 import type { Process } from '../process';
 import type { Scope } from '../scope';
 import { typeName } from '../type-name';
 import { integerValue, type Value } from '../value';
 import { enclosingNames } from './type-pattern';
+
+const enclosingByName = new LruCache<string, readonly string[]>(256);
 
 /** What is the same for every object of one type under one rule. */
 export interface Setting {
@@ -45,7 +48,7 @@ export class Context implements Scope {
 
   get enclosing(): readonly string[] {
     const type = this.focus?.type;
-    return type && 'name' in type ? enclosingNames(type.name) : [];
+    return type && 'name' in type ? enclosingByName.get(type.name, () => enclosingNames(type.name)) : [];
   }
 
   /** With another object's members in scope, or with none. */
@@ -53,15 +56,13 @@ export class Context implements Scope {
     return new Context(this.setting, this.object, this.view, focus, new Map());
   }
 
-  /** With variables of its own. */
-  copy(): Context {
-    return new Context(this.setting, this.object, this.view, this.focus, new Map(this.variables));
+  with(name: string, value: Value): Context {
+    return new Context(this.setting, this.object, this.view, this.focus, new Map(this.variables).set(name, value));
   }
 
-  with(name: string, value: Value): Context {
-    const copy = this.copy();
-    copy.variables.set(name, value);
-    return copy;
+  /** For a probe, after an assignment: the variable may have a new type, but must not have a value. */
+  forgetContents(): void {
+    for (const [name, value] of this.variables) this.variables.set(name, probeOf(value));
   }
 
   self(): Value | undefined {
@@ -89,16 +90,14 @@ export class Context implements Scope {
   }
 
   assign(name: string, value: Value): void {
-    const old = this.variables.get(name);
-    if (!old) throw new InputError(`"${name}" is no Variable of this rule, and a dump cannot be changed.`);
-    this.variables.set(name, this.convert(value, old.type));
+    if (!this.variables.has(name))
+      throw new InputError(`"${name}" is no Variable of this rule, and a dump cannot be changed.`);
+    this.variables.set(name, value);
   }
 
   convert(value: Value, type: Type): Value {
     if (value.type === type || type.kind === 'array' || typeName(value.type) === typeName(type)) return value;
-    const setting = { ...this.setting, alias: (name: string) => (name === '$T1' ? type : undefined) };
-    const cast = compileExpression('($T1)operand');
-    return cast(Context.of(setting, this.object).with('operand', value)).value;
+    return cast(value, { type, module: value.module ?? this.module }, 'static', this.process);
   }
 }
 

@@ -100,8 +100,7 @@ function bindBlock(nodes: readonly XmlNode[], probe: Context): (run: Run) => Gen
 }
 
 function bindExec(node: XmlNode, probe: Context): Statement {
-  // On a copy of the variables, which have to stay without content for the statements that follow.
-  const execute = bindValue(node, probe.copy());
+  const execute = bindValue(node, probe);
   return ({ context }) => {
     execute(context);
     return 'next';
@@ -125,7 +124,7 @@ function bindLoop(node: XmlNode, probe: Context): Statement {
 }
 
 function bindItem(node: XmlNode, probe: Context): Statement {
-  const elementOf = bindElement(node, probe.copy());
+  const elementOf = bindElement(node, probe);
   return function* (run) {
     const state = stateOf(run.context);
     const states = run.states.get(node) ?? new Map<string, number>();

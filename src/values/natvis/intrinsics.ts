@@ -15,15 +15,20 @@ const MOST_CALLS = 10_000;
 export class CallBudget {
   private depth = 0;
   private calls = 0;
+  /** The innermost failure, which each caller on the way out would otherwise quote again. */
+  private cause: RuleError | undefined;
 
   spend<Result>(node: XmlNode, call: () => Result): Result {
     if (this.depth === 0) this.calls = 0;
+    this.cause = undefined;
     if (this.depth >= DEEPEST_CALL || this.calls++ >= MOST_CALLS) {
       throw new RuleError(node, `the intrinsic ${node.attributes.Name ?? ''} recurses too far.`);
     }
     this.depth++;
     try {
       return call();
+    } catch (error) {
+      throw error instanceof RuleError ? (this.cause ??= error) : error;
     } finally {
       this.depth--;
     }

@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors';
 import { lazy, memoize } from '../../base/memo';
 import type { Type } from '../../symbols/types';
+import { tolerating } from '../expression/errors';
 import { evaluateText } from '../expression/evaluate';
 import { findType } from '../expression/names';
 import type { Format } from '../format';
@@ -122,7 +123,9 @@ export class TypedRule {
     if (text === undefined) return undefined;
     const scope = Context.of({ ...this.probe.setting, alias: () => undefined }, this.probe.object).within(undefined);
     const type = /^-?\d/.test(text) ? undefined : findType(text, scope);
-    return type ?? evaluateText(text, scope).value;
+    // A class that the symbols leave out can still be pointed to, and be the argument of another template.
+    const undescribed: Type = { kind: 'record', form: 'class', name: text, size: 0, members: () => undefined };
+    return type ?? tolerating(() => evaluateText(text, scope).value) ?? undescribed;
   }
 }
 

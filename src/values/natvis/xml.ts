@@ -40,9 +40,9 @@ export function parseXml(text: string, file: string): XmlDocument {
     root ??= node;
     open.push(node);
   });
-  parser.on('closetag', ({ name }) => {
+  parser.on('closetag', () => {
     const node = open.pop();
-    if (node && name.endsWith(node.name)) open.at(-1)?.children.push(node);
+    if (node) open.at(-1)?.children.push(node);
   });
   parser.on('text', addText);
   parser.on('cdata', addText);
