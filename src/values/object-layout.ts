@@ -39,6 +39,7 @@ export function virtualLayouts(type: RecordType, pointerSize: number): (readonly
   const isOutOfReach = ({ type, placement }: VirtualBase): boolean =>
     placement.isItanium === true || dataEnd(type, pointerSize) === 0;
   if (bases.length > MOST_VIRTUAL_BASES || bases.some(isOutOfReach)) return [];
+  if (!listsEveryVirtualBase(type)) return [];
   if (bases.length > 1 && !liesInTableOrder(type)) return [];
   let layouts = [{ placed: [] as Subobject[], end: fixedSize(type, pointerSize) }];
   for (const { type: base } of bases) {
@@ -52,6 +53,15 @@ export function virtualLayouts(type: RecordType, pointerSize: number): (readonly
   // Only 64-bit targets pad the end of a class that has virtual bases.
   const unit = pointerSize === 8 ? alignmentOf([type], pointerSize) : 1;
   return layouts.filter(({ end }) => roundUp(end, unit) === type.size).map(({ placed }) => placed);
+}
+
+/** clang leaves out a virtual base that is also a direct base that is not virtual. */
+function listsEveryVirtualBase(type: RecordType): boolean {
+  const listed = virtualBasesOf(type).map((base) => base.type);
+  const names = new Set(listed.map(({ name }) => name));
+  return [type, ...listed]
+    .flatMap((one) => fixedParts({ type: one, offset: 0 }))
+    .every((part) => virtualBasesOf(part.type).every((base) => names.has(base.type.name)));
 }
 
 /** They lie in the order of declaration, but a table that is shared with a base lists that base's first. */
