@@ -1,15 +1,18 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
 import { InputError } from '../base/errors';
 import { printable } from '../base/text';
 import type { Position } from '../console/command';
 import type { Session } from '../session/session';
 import type { StackFrame } from '../session/stack';
 import type { Thread } from '../target/target';
+import type { Format } from '../values/format';
+import type { FrameScope } from '../values/frame/frame-scope';
 import type { Client } from './handler';
 import { Handles } from './handles';
 import { Notices } from './notices';
 import { SourceTable } from './source-table';
 import { SymbolNews } from './symbol-news';
-import type { VariableList } from './variable';
+import type { Variable, VariableList } from './variable';
 
 /** An open dump, with the numbers by which the editor knows its parts. */
 export class Debuggee {
@@ -19,6 +22,7 @@ export class Debuggee {
   readonly sources: SourceTable;
   readonly notices: Notices;
   private readonly news: SymbolNews;
+  hexDisplay = false;
   private announced = false;
   private readonly threads: ReadonlyMap<number, Thread>;
 
@@ -49,6 +53,19 @@ export class Debuggee {
   position(frameId: number | undefined): Position {
     const row = frameId === undefined ? this.session.stoppedThread : this.frames.get(frameId);
     return 'physical' in row ? { thread: row.thread, frameIndex: row.index } : { thread: row, frameIndex: 0 };
+  }
+
+  scopeAt(frameId: number | undefined, signal: AbortSignal): Promise<FrameScope> {
+    const { thread, frameIndex } = this.position(frameId);
+    return this.session.values.scopeOf(thread, frameIndex, signal);
+  }
+
+  formatFor(asked: DebugProtocol.ValueFormat | undefined): Format {
+    return (asked?.hex ?? this.hexDisplay) ? { radix: 'hex' } : {};
+  }
+
+  numbered({ children, ...row }: Variable): DebugProtocol.Variable {
+    return { ...row, variablesReference: children ? this.variables.numberOf(children) : 0 };
   }
 
   announceStop(): void {

@@ -2,7 +2,8 @@ import type { RegisterDescription, RegisterGroup } from '../arch/cpu';
 import { hex, hexDigits } from '../base/address';
 import type { Session } from '../session/session';
 import type { StackFrame } from '../session/stack';
-import type { Variable } from './variable';
+import { extendedFloat } from '../values/value';
+import { READ_ONLY, type Variable } from './variable';
 
 const FOLDED_GROUPS: readonly (readonly [RegisterGroup, string])[] = [
   ['segment', 'Segment'],
@@ -15,8 +16,6 @@ const LANES: readonly { name: string; bytes: number; read: (bytes: Buffer, offse
   { name: 'double', bytes: 8, read: (bytes, offset) => String(bytes.readDoubleLE(offset)) },
   { name: 'int32', bytes: 4, read: (bytes, offset) => String(bytes.readInt32LE(offset)) },
 ];
-
-const READ_ONLY = { attributes: ['readOnly'] };
 
 /** The general registers and the flags, then a folder for each other group. */
 export function registerRows(session: Session, frame: StackFrame): Variable[] {
@@ -58,13 +57,4 @@ function laneRows(value: bigint, bits: number): Variable[] {
     const lanes = Array.from({ length: bytes.length / size }, (_, index) => read(bytes, index * size));
     return { name, value: `{${lanes.join(', ')}}` };
   });
-}
-
-/** An x87 number, to the precision of a double. */
-function extendedFloat(value: bigint): number {
-  const sign = value >> 79n ? -1 : 1;
-  const exponent = Number((value >> 64n) & 0x7fffn);
-  const mantissa = BigInt.asUintN(64, value);
-  if (exponent === 0x7fff) return BigInt.asUintN(63, mantissa) === 0n ? sign * Infinity : NaN;
-  return mantissa === 0n ? 0 : sign * (Number(mantissa) / 2 ** 63) * 2 ** (exponent - 16383);
 }

@@ -24,7 +24,8 @@ const RULES: ReadonlyMap<string, Readonly<Record<string, Rule>>> = new Map(
     stackTrace: { threadId: integer, startFrame: optional(count), levels: optional(count) },
     exceptionInfo: { threadId: integer },
     scopes: { frameId: integer },
-    variables: { variablesReference: integer },
+    variables: { variablesReference: integer, start: optional(count), count: optional(count) },
+    completions: { text, column: count, frameId: optional(integer) },
     evaluate: { expression: text, frameId: optional(integer) },
     readMemory: { memoryReference: text, offset: optional(integer), count },
     disassemble: {

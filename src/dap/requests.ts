@@ -1,12 +1,12 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { RequestContext } from './handler';
-import { evaluate } from './handlers/evaluate';
+import { completions, evaluate } from './handlers/evaluate';
 import { disassemble, readMemory } from './handlers/memory';
 import { modules } from './handlers/modules';
 import { describeSource, loadedSources, locateSource, source, trustHost } from './handlers/sources';
 import { exceptionInfo, stackTrace, threads } from './handlers/stacks';
 import { addSymbolPath, cancelDownloads, explainSymbols, reloadSymbols, useSymbolFile } from './handlers/symbols';
-import { scopes, variables } from './handlers/variables';
+import { scopes, setHexDisplay, variables } from './handlers/variables';
 
 export const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsConfigurationDoneRequest: true,
@@ -18,6 +18,11 @@ export const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsLoadedSourcesRequest: true,
   supportsCancelRequest: true,
   supportsRestartRequest: true,
+  supportsEvaluateForHovers: true,
+  supportsClipboardContext: true,
+  supportsValueFormattingOptions: true,
+  supportsCompletionsRequest: true,
+  completionTriggerCharacters: ['.', '>', '@', '!', ':'],
 };
 
 /** The requests that need an open dump. */
@@ -29,6 +34,7 @@ export const DUMP_REQUESTS: ReadonlyMap<string, (args: never, context: RequestCo
     scopes,
     variables,
     evaluate,
+    completions,
     readMemory,
     disassemble,
     modules,
@@ -42,6 +48,7 @@ export const DUMP_REQUESTS: ReadonlyMap<string, (args: never, context: RequestCo
     'dumpdbg/describeSource': describeSource,
     'dumpdbg/locateSource': locateSource,
     'dumpdbg/trustHost': trustHost,
+    'dumpdbg/setHexDisplay': setHexDisplay,
   }),
 );
 

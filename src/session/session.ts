@@ -21,6 +21,7 @@ import { openDumpFile, type DumpFile } from './dump-file';
 import { openLibraries, type Libraries } from './libraries';
 import type { SessionOptions } from './options';
 import { SessionSymbols } from './session-symbols';
+import { SessionValues } from './session-values';
 import { Stack, type StackSource } from './stack';
 
 export interface SessionHooks {
@@ -38,12 +39,14 @@ export class Session {
   readonly sources: SourceLibrary;
   private readonly stacks = new Map<Thread, Stack>();
   private code: CodeMap;
+  private currentValues: SessionValues | undefined;
 
   private constructor(
     readonly dumpPath: string,
     readonly target: Target,
     private readonly file: DumpFile,
     private readonly libraries: Libraries,
+    private readonly openValues: (session: Session, code: CodeMap) => SessionValues,
   ) {
     this.exception = describeException(target);
     this.stoppedThread = target.exception?.thread ?? target.mainThread;
@@ -54,6 +57,7 @@ export class Session {
     this.symbols.listen(({ kind }) => {
       if (kind !== 'changed') return;
       this.code = newCodeMap();
+      this.currentValues = undefined;
       for (const stack of this.stacks.values()) stack.reset();
     });
   }
@@ -67,7 +71,13 @@ export class Session {
     try {
       const { symbols } = (libraries = openLibraries({ ...options, dumpPath }, warn));
       const target = openTarget(file.source, { warn, binaries: (module) => symbols.constantImageOf(module) });
-      return new Session(dumpPath, target, file, libraries);
+      return new Session(
+        dumpPath,
+        target,
+        file,
+        libraries,
+        (session, code) => new SessionValues(session, code, options, warn),
+      );
     } catch (error) {
       libraries?.close();
       file.close();
@@ -78,6 +88,11 @@ export class Session {
   /** The dump's name inside its archive. */
   get entryName(): string | undefined {
     return this.file.entryName;
+  }
+
+  /** Made anew when symbols arrive, so do not keep it. */
+  get values(): SessionValues {
+    return (this.currentValues ??= this.openValues(this, this.code));
   }
 
   registersOf(thread: Thread): Registers | undefined {
@@ -129,7 +144,7 @@ export class Session {
       cpu,
       memory,
       disassembler: await disassemblerFor(cpu.name),
-      nameOf: (address: Address) => this.nameOf(address),
+      nameOf: (address: Address) => this.nameAt(address),
       boundaryAtOrBefore: (address: Address) => this.boundaryAtOrBefore(address),
     };
     return disassembleAround(view, anchor, offset, count);
@@ -146,7 +161,7 @@ export class Session {
   }
 
   /** The symbol before an address of data says little of it, so only an exact one is named. */
-  private nameOf(address: Address): string | undefined {
+  nameAt(address: Address): string | undefined {
     const location = this.locate(address);
     const isInside = location.symbol?.kind === 'function' || location.symbol?.rva === this.code.placeAt(address)?.rva;
     return symbolicName(isInside ? location : { ...location, symbol: undefined });

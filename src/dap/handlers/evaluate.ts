@@ -1,30 +1,69 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { hex } from '../../base/address';
 import { InputError } from '../../base/errors';
-import { evaluateAddress, registersAt } from '../../console/address-expression';
-import { runCommandLine } from '../../console/console';
+import { isCommandLine, runCommandLine } from '../../console/console';
+import { summaryOf } from '../../values/display/summary';
+import { complete } from '../../values/expression/completion';
+import { evaluateText } from '../../values/expression/evaluate';
+import { orUnavailable, readInteger, UnavailableError, type Value } from '../../values/value';
+import type { Process } from '../../values/process';
 import type { Handler, RequestContext } from '../handler';
+import { variableOf } from '../variable';
 
-/** Outside the console a bare `add` or `10` would be a variable or a decimal number, so neither is read as hex. */
-const WATCHABLE = /^\s*(@\w+|0x[\da-f]+)(\s*[+-]\s*(@\w+|0x[\da-f]+|\d))*\s*$/i;
+const CLIPBOARD_ROOM = { string: 1 << 20, list: 20_000 };
 
 export const evaluate: Handler<DebugProtocol.EvaluateArguments, DebugProtocol.EvaluateResponse> = async (
-  { expression, frameId, context },
+  args,
   request,
 ) => {
-  if (context === 'repl') return { result: await consoleOutput(expression, frameId, request), variablesReference: 0 };
-  const { session } = request.debuggee;
-  const names = session.target.cpu.registers.map(({ name }) => name);
-  const text = expression.replace(/(?<![\w@])\$?([a-z]\w*)/gi, (word, name: string) =>
-    names.includes(name.toLowerCase()) ? `@${name}` : word,
-  );
-  if (!WATCHABLE.test(text)) throw new InputError('Only registers and addresses, such as @rsp+0x20, can be evaluated.');
-  const value = evaluateAddress(
-    text,
-    session,
-    await registersAt({ session, position: request.debuggee.position(frameId) }),
-  );
-  return { result: hex(value), memoryReference: session.formatAddress(value), variablesReference: 0 };
+  const { expression, frameId, context } = args;
+  if (context === 'repl' && isCommandLine(expression)) {
+    return { result: await consoleOutput(expression, frameId, request), variablesReference: 0 };
+  }
+  const { debuggee, signal } = request;
+  const { presenter, process } = debuggee.session.values;
+  const { value, format: own } = evaluateText(expression, await debuggee.scopeAt(frameId, signal));
+  const format = { ...own, radix: own.radix ?? debuggee.formatFor(args.format).radix };
+  if (context === 'clipboard')
+    return { result: summaryOf(value, format, process, CLIPBOARD_ROOM), variablesReference: 0 };
+  const view = presenter.view(value, format, expression.replace(/,[^,()<>]*(\(\w*\))?$/, '').trim());
+  const row = debuggee.numbered(variableOf({ name: expression, view }));
+  const { type, variablesReference, indexedVariables, namedVariables, presentationHint } = row;
+  const memoryReference = row.memoryReference ?? numberAsAddress(value, process);
+  return {
+    result: row.value,
+    type,
+    variablesReference,
+    indexedVariables,
+    namedVariables,
+    presentationHint,
+    memoryReference,
+  };
+};
+
+/** A register or a sum lies nowhere in memory, so its memory is that which it points to. */
+function numberAsAddress(value: Value, process: Process): string | undefined {
+  const { type } = value;
+  if (type.kind !== 'primitive' || type.encoding === 'float' || type.size < 4 || type.size > 8) return undefined;
+  const number = orUnavailable(() => readInteger(value, process));
+  return number instanceof UnavailableError || number < 0n ? undefined : `0x${number.toString(16)}`;
+}
+
+export const completions: Handler<DebugProtocol.CompletionsArguments, DebugProtocol.CompletionsResponse> = async (
+  { text, column, frameId },
+  { debuggee, signal },
+) => {
+  const { firstColumn } = debuggee.client;
+  const cursor = column - firstColumn;
+  if (cursor < 0) throw new InputError(`Column ${column} is before the text.`);
+  const found = complete(text, cursor, await debuggee.scopeAt(frameId, signal));
+  return {
+    targets: found.map(({ label, kind, start }) => ({
+      label,
+      type: kind,
+      start: start + firstColumn,
+      length: cursor - start,
+    })),
+  };
 };
 
 /** What a line of commands prints. If one fails, what the earlier ones printed is still shown. */

@@ -1,26 +1,86 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import type { Handler } from '../handler';
+import { printable } from '../../base/text';
+import type { StackFrame } from '../../session/stack';
+import type { FrameScope, NamedValue } from '../../values/frame/frame-scope';
+import type { Debuggee } from '../debuggee';
+import type { CustomHandler, Handler } from '../handler';
 import { registerRows } from '../registers';
+import { variableOf, type VariableList } from '../variable';
 
-export const scopes: Handler<DebugProtocol.ScopesArguments, DebugProtocol.ScopesResponse> = (
+export const scopes: Handler<DebugProtocol.ScopesArguments, DebugProtocol.ScopesResponse> = async (
   { frameId },
-  { debuggee },
+  { debuggee, signal },
 ) => {
   const frame = debuggee.frame(frameId);
   if (!frame) return { scopes: [] };
-  const variablesReference = debuggee.variables.numberOf(() => registerRows(debuggee.session, frame), frame);
-  const name = frame.physical.guessed ? 'Registers (of a guessed frame)' : 'Registers';
-  return { scopes: [{ name, presentationHint: 'registers', variablesReference, expensive: false }] };
+  const scope = await debuggee.scopeAt(frameId, signal);
+  const { module } = frame.location;
+  const hasVariables = frame.functionName !== undefined && module && scope.process.debugInfoOf(module) !== undefined;
+  const registers = {
+    name: frame.physical.guessed ? 'Registers (of a guessed frame)' : 'Registers',
+    presentationHint: 'registers',
+    variablesReference: debuggee.variables.numberOf(() => registerRows(debuggee.session, frame), frame),
+    expensive: false,
+  };
+  return { scopes: [...(hasVariables ? variableScopes(debuggee, frame, scope) : []), registers] };
 };
 
-export const variables: Handler<DebugProtocol.VariablesArguments, DebugProtocol.VariablesResponse> = (
-  { variablesReference },
+/** VS Code opens only the first scope, so that has the parameters and every block's locals. */
+function variableScopes(debuggee: Debuggee, frame: StackFrame, scope: FrameScope): DebugProtocol.Scope[] {
+  const reference = (values: () => readonly NamedValue[]): number =>
+    debuggee.variables.numberOf(listOf(debuggee, values));
+  const locals = reference(() => [...scope.parameters(), ...scope.blocks().flat()]);
+  return [
+    {
+      name: 'Locals',
+      presentationHint: 'locals',
+      variablesReference: locals,
+      expensive: false,
+      line: firstLineOf(debuggee, frame),
+    },
+    ...(scope.statics().length > 0
+      ? [{ name: 'Statics', variablesReference: reference(() => scope.statics()), expensive: false }]
+      : []),
+    { name: 'Globals', variablesReference: reference(() => scope.globals()), expensive: true },
+  ];
+}
+
+/** Of several variables with one name, the last is the one that the name means. */
+function listOf({ session }: Debuggee, find: () => readonly NamedValue[]): VariableList {
+  return (_, format) => {
+    const values = find();
+    const lastOf = new Map(values.map(({ name }, index) => [name, index]));
+    const counts = new Map<string, number>();
+    return values.map(({ name, value }, index) => {
+      const isHidden = lastOf.get(name) !== index;
+      const nth = (counts.get(name) ?? 0) + 1;
+      counts.set(name, nth);
+      const label = isHidden ? `${name} (hidden${nth > 1 ? ` ${nth}` : ''})` : name;
+      return variableOf({
+        name: printable(label),
+        view: session.values.presenter.view(value, format, isHidden ? undefined : name),
+      });
+    });
+  };
+}
+
+/** Where an editor may start to show values beside the code. An inlined function's first line is not recorded. */
+function firstLineOf({ session, client }: Debuggee, { location, line, inlineDepth }: StackFrame): number | undefined {
+  const { module, symbol } = location;
+  if (!module || !symbol || !line || inlineDepth > 0) return undefined;
+  const first = session.filesOf(module).symbols?.lineAt(symbol.rva);
+  return first?.file.path === line.file.path && first.line <= line.line ? first.line - 1 + client.firstLine : undefined;
+}
+
+export const variables: Handler<DebugProtocol.VariablesArguments, DebugProtocol.VariablesResponse> = async (
+  args,
   { debuggee },
-) => ({
-  variables: debuggee.variables
-    .get(variablesReference)()
-    .map(({ children, ...row }) => ({
-      ...row,
-      variablesReference: children ? debuggee.variables.numberOf(children, `${variablesReference} ${row.name}`) : 0,
-    })),
-});
+) => {
+  const rows = await debuggee.variables.get(args.variablesReference)(args, debuggee.formatFor(args.format));
+  return { variables: rows.map((row) => debuggee.numbered(row)) };
+};
+
+export const setHexDisplay: CustomHandler<'dumpdbg/setHexDisplay'> = ({ hex }, { debuggee }) => {
+  debuggee.hexDisplay = hex;
+  if (debuggee.client.supports.invalidated) debuggee.client.send('invalidated', { areas: ['variables'] });
+};
