@@ -6,8 +6,15 @@ import type { Client } from './handler';
 /** What the user may want to act on. Each goes once to VS Code's extension as an event, and to every editor as text. */
 export class Notices {
   private readonly given = new Set<string>();
+  private readonly held = new Map<string, Promise<boolean>>();
 
   constructor(private readonly client: Client) {}
+
+  /** Keeps back what is to be said of a source file while it is still sought, and drops that if it is found. */
+  hold(buildPath: string, isFound: Promise<boolean>): void {
+    this.held.set(buildPath, isFound);
+    void isFound.then(() => this.held.delete(buildPath));
+  }
 
   systemSymbolsMissing(modules: string[]): void {
     const text =
@@ -45,6 +52,8 @@ export class Notices {
     body: CustomEvents[Name],
     text: string,
   ): void {
+    const isFound = 'buildPath' in body ? this.held.get(body.buildPath) : undefined;
+    if (isFound) return void isFound.then((found) => found || this.give(name, subject, body, text));
     if (this.given.has(`${name} ${subject}`)) return;
     this.given.add(`${name} ${subject}`);
     this.client.send('output', { category: 'console', output: `${printable(text)}\n` });

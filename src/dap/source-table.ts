@@ -4,6 +4,7 @@ import { printable } from '../base/text';
 import type { Session } from '../session/session';
 import type { StackFrame } from '../session/stack';
 import { sourceNameOf } from '../sources/build-path';
+import { keyOf } from '../sources/source-finder';
 import type { SourceFile, SourceLine } from '../symbols/module-symbols';
 import type { Module } from '../target/target';
 import { disassemblyDocument, documentLineOf, documentNameOf } from './disassembly-document';
@@ -42,7 +43,7 @@ export class SourceTable {
   }
 
   fileBuiltAt(buildPath: string): SourceFile | undefined {
-    return this.files.get(buildPath)?.known.file;
+    return [...this.files.values()].find(({ known }) => known.file.path === buildPath)?.known.file;
   }
 
   forgetTexts(): void {
@@ -66,12 +67,15 @@ export class SourceTable {
   }
 
   async placeOfLine({ file, line }: SourceLine, module: Module | undefined): Promise<SourcePlace> {
-    const known = { file, resolved: await this.session.findSource(file, module) };
+    const symbols = module && this.session.filesOf(module).symbols;
+    const { resolved, superseded } = await this.session.sources.resolveSoon(file, symbols);
+    if (superseded) this.notices.hold(file.path, superseded);
+    const known = { file, resolved };
     const place = { source: this.describe(known, line), line: line - 1 + this.client.firstLine, known };
-    const before = this.files.get(file.path);
+    const before = this.files.get(keyOf(file));
     if (before?.source.origin !== place.source.origin || before?.source.path !== place.source.path || !before) {
       if (before) this.client.send('loadedSource', { reason: 'removed', source: before.source });
-      this.files.set(file.path, place);
+      this.files.set(keyOf(file), place);
       this.client.send('loadedSource', { reason: 'new', source: place.source });
     }
     return place;
@@ -93,7 +97,7 @@ export class SourceTable {
         : resolved.kind === 'remote'
           ? `on ${resolved.host}`
           : 'source not found';
-    const key = resolved.kind === 'copy' ? `${origin} ${file.path}` : `${this.generation} ${line} ${file.path}`;
+    const key = resolved.kind === 'copy' ? `${origin} ${keyOf(file)}` : `${this.generation} ${line} ${keyOf(file)}`;
     const content: VirtualSource['content'] = (signal) =>
       sourceText(known, line, { session: this.session, notices: this.notices, signal });
     return { name, sourceReference: this.virtual.numberOf({ known, content }, key), origin: printable(origin) };

@@ -12,7 +12,7 @@ const PROGRESS_MILLISECONDS = 200;
 
 type Progress = Extract<LibraryEvent, { kind: 'progress' }>;
 
-/** Tells the editor of downloads, and has it refresh as symbols arrive. */
+/** Tells the editor of downloads, and has it refresh as symbols and sources arrive. */
 export class SymbolNews {
   private readonly touched = new Set<Module>();
   private stacksChanged = false;
@@ -22,6 +22,7 @@ export class SymbolNews {
 
   constructor(private readonly debuggee: Debuggee) {
     debuggee.session.symbols.listen((event) => this.hear(event));
+    debuggee.session.sources.listen(() => this.gather('changed'));
   }
 
   close(): void {
@@ -35,9 +36,13 @@ export class SymbolNews {
     else if (event.kind === 'idle') this.endProgress();
     else {
       this.touched.add(event.module);
-      this.stacksChanged ||= event.kind === 'changed';
-      this.timer ??= setTimeout(() => this.flush(), GATHER_MILLISECONDS);
+      this.gather(event.kind);
     }
+  }
+
+  private gather(news: 'changed' | 'status'): void {
+    this.stacksChanged ||= news === 'changed';
+    this.timer ??= setTimeout(() => this.flush(), GATHER_MILLISECONDS);
   }
 
   private flush(): void {

@@ -28,13 +28,15 @@ export function openLibraries(options: SessionOptions, warn: Warn): Libraries {
     onEvent: (event) => listeners.forEach((listener) => listener(event)),
   });
   const requireExactSource = options.requireExactSource ?? false;
+  const sources = new SourceLibrary({ ...common, sourceFileMap, requireExactSource, trustedHosts });
   return {
     symbols,
-    sources: new SourceLibrary({ ...common, sourceFileMap, requireExactSource, trustedHosts }),
+    sources,
     listeners,
     close() {
       listeners.clear();
       symbols.close();
+      sources.close();
       downloader.close();
     },
   };

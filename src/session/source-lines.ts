@@ -26,6 +26,9 @@ export async function sourceLinesOf(
   }
   const download = await session.sources.download(found, signal);
   if (download.kind === 'text') return textOf(`downloaded from ${found.host}`, download.text);
+  const next = await session.findSource(file, module);
+  const isUntried = next.kind !== 'remote' || !session.sources.hasFailed(next);
+  if (isUntried) return sourceLinesOf(session, file, module, signal);
   return { kind: 'missing', reasons: [`It could not be fetched from ${found.host}: ${download.why}`] };
 }
 

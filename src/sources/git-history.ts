@@ -47,7 +47,14 @@ export class GitHistory {
   /** One search at a time, so that each has the machine for the time that it is given. */
   private queue: Promise<unknown> = Promise.resolve();
 
+  private readonly closing = new AbortController();
+
   constructor(private readonly warn: Warn) {}
+
+  /** Ends the running search, and those that wait, with nothing found. */
+  close(): void {
+    this.closing.abort();
+  }
 
   find(query: HistoryQuery): Promise<Revision | undefined> {
     const places = this.placesOf(query);
@@ -130,11 +137,12 @@ export class GitHistory {
 
   private async run(folder: string, args: readonly string[], objects: readonly Candidate[] = []): Promise<Buffer> {
     const program = this.program();
-    if (program === undefined) return Buffer.alloc(0);
+    const { signal } = this.closing;
+    if (program === undefined || signal.aborted) return Buffer.alloc(0);
     const isSlow = this.slowRepositories.has(folder);
     const milliseconds = isSlow ? HASTY_MILLISECONDS : PATIENT_MILLISECONDS;
     const input = objects.map(([name]) => `${name}\n`).join('');
-    const { bytes, timedOut } = await runGit(program, { folder, args, input, milliseconds });
+    const { bytes, timedOut } = await runGit(program, { folder, args, input, milliseconds, signal });
     if (timedOut && !isSlow) {
       this.slowRepositories.add(folder);
       this.warn(`Only the recent history of ${folder} is searched for sources. Check out an older build's commit.`);

@@ -8,6 +8,7 @@ export interface GitCall {
   readonly args: readonly string[];
   readonly input: string;
   readonly milliseconds: number;
+  readonly signal: AbortSignal;
 }
 
 export interface GitOutput {
@@ -36,7 +37,7 @@ export function findGit(): string | undefined {
   return folders.map((folder) => join(folder, name)).find(isFile);
 }
 
-export function runGit(program: string, { folder, args, input, milliseconds }: GitCall): Promise<GitOutput> {
+export function runGit(program: string, { folder, args, input, milliseconds, signal }: GitCall): Promise<GitOutput> {
   const inherited = Object.entries(process.env).filter(([name]) => !MISLEADING_VARIABLE.test(name));
   const env = { ...Object.fromEntries(inherited), ...ENVIRONMENT };
   const all = ['--no-pager', '-C', folder, ...SETTINGS.flatMap((setting) => ['-c', setting]), ...args];
@@ -44,7 +45,7 @@ export function runGit(program: string, { folder, args, input, milliseconds }: G
     const child = execFile(
       program,
       all,
-      { env, encoding: 'buffer', timeout: milliseconds, maxBuffer: MOST_OUTPUT_BYTES, windowsHide: true },
+      { env, signal, encoding: 'buffer', timeout: milliseconds, maxBuffer: MOST_OUTPUT_BYTES, windowsHide: true },
       (error, bytes) => resolve({ bytes, timedOut: error?.killed === true }),
     );
     // Outside a repository, git ends before it reads its input.

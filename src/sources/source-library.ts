@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
-import { InputError, type Warn } from '../base/errors';
-import { memoize } from '../base/memo';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError, messageOf, type Warn } from '../base/errors';
+import { lazy, memoize } from '../base/memo';
 import { printable } from '../base/text';
 import { decodeTextFile } from '../formats/text-file';
 import { NO_SOURCE_RECORDS, type ModuleSymbols, type SourceFile, type SourceRecords } from '../symbols/module-symbols';
@@ -54,6 +55,22 @@ export type ResolvedSource = (LocalSource | CopiedSource | RemoteSource | Missin
   readonly untrusted?: { readonly host: string; readonly url: string };
 };
 
+export interface EarlySource {
+  readonly resolved: ResolvedSource;
+  /** Is there while git is still being searched, and resolves to whether it had the file. */
+  readonly superseded?: Promise<boolean>;
+}
+
+interface Answer {
+  readonly atHand: ResolvedSource;
+  readonly inGit?: Promise<CopiedSource | undefined>;
+  /** Runs out once, so that only the first to ask waits. */
+  readonly patience: () => Promise<'late'>;
+}
+
+/** Enough for a small repository, whose file is then shown with no refresh. */
+const PATIENCE_MILLISECONDS = 200;
+
 export type Located = { readonly outcome: 'used'; readonly mapping: SourceMapping } | { readonly outcome: 'different' };
 
 /** Finds the text that was compiled: on disk, in the PDB, in the cache, in git, or on a server that the PDB names. */
@@ -64,7 +81,8 @@ export class SourceLibrary {
   private readonly embeddedIn = memoize(embeddedCopiesOf);
   private readonly picked = new Map<string, string>();
   private readonly failedUrls = new Set<string>();
-  private readonly answers = new Map<string, Map<SourceRecords, Promise<ResolvedSource>>>();
+  private readonly answers = new Map<string, Map<SourceRecords, Answer>>();
+  private readonly listeners = new Set<() => void>();
   private places: SourceOptions;
   private finder: SourceFinder;
 
@@ -77,20 +95,51 @@ export class SourceLibrary {
   }
 
   /** Never uses the network. */
-  resolve(file: SourceFile, symbols: ModuleSymbols | undefined): Promise<ResolvedSource> {
-    const records = symbols?.sources ?? NO_SOURCE_RECORDS;
-    const answers = this.answers.get(keyOf(file)) ?? new Map<SourceRecords, Promise<ResolvedSource>>();
-    const answer = answers.get(records) ?? this.search(file, records);
-    this.answers.set(keyOf(file), answers.set(records, answer));
-    return answer;
+  async resolve(file: SourceFile, symbols: ModuleSymbols | undefined): Promise<ResolvedSource> {
+    const { atHand, inGit } = this.answerFor(file, symbols?.sources);
+    return (await inGit) ?? atHand;
   }
 
-  /** After a failure, `resolve` gives the next best source if there is one. Aborting rejects. */
+  /** As `resolve`, but leaves a long search of git behind. If that finds the file, the listeners hear of it. */
+  async resolveSoon(file: SourceFile, symbols: ModuleSymbols | undefined): Promise<EarlySource> {
+    const { atHand, inGit, patience } = this.answerFor(file, symbols?.sources);
+    if (!inGit) return { resolved: atHand };
+    const first = await Promise.race([inGit, patience()]);
+    if (first !== 'late') return { resolved: first ?? atHand };
+    const superseded = inGit.then((copy) => {
+      if (copy) this.listeners.forEach((listener) => listener());
+      return copy !== undefined;
+    });
+    return { resolved: atHand, superseded };
+  }
+
+  listen(onOtherSource: () => void): void {
+    this.listeners.add(onOtherSource);
+  }
+
+  close(): void {
+    this.listeners.clear();
+    this.history.close();
+  }
+
+  /** After a failure, `resolve` gives the next best source if there is one, and the listeners hear of it. Aborting rejects. */
   async download(source: RemoteSource, signal: AbortSignal): Promise<SourceDownload> {
     const result = await this.remotes.download(source, signal);
-    if (result.kind === 'failed') this.failedUrls.add(source.url.href);
-    this.answers.delete(keyOf(source.file));
+    const { file, url, host } = source;
+    const askers = [...(this.answers.get(keyOf(file))?.keys() ?? [])];
+    this.answers.delete(keyOf(file));
+    if (result.kind !== 'failed' || this.hasFailed(source)) return result;
+    this.failedUrls.add(url.href);
+    const nextBest = askers.map((records) => this.answerFor(file, records).atHand);
+    if (nextBest.some((next) => next.kind !== 'remote' || !this.hasFailed(next))) {
+      this.options.warn(printable(`${file.path} could not be fetched from ${host}: ${result.why}.`));
+      this.listeners.forEach((listener) => listener());
+    }
     return result;
+  }
+
+  hasFailed({ url }: RemoteSource): boolean {
+    return this.failedUrls.has(url.href);
   }
 
   trust(host: string): void {
@@ -128,14 +177,25 @@ export class SourceLibrary {
     this.answers.clear();
   }
 
-  private async search(file: SourceFile, records: SourceRecords): Promise<ResolvedSource> {
+  private answerFor(file: SourceFile, records: SourceRecords = NO_SOURCE_RECORDS): Answer {
+    const answers = this.answers.get(keyOf(file)) ?? new Map<SourceRecords, Answer>();
+    const answer = answers.get(records) ?? {
+      ...this.search(file, records),
+      patience: lazy(() => sleep(PATIENCE_MILLISECONDS, 'late' as const, { ref: false })),
+    };
+    this.answers.set(keyOf(file), answers.set(records, answer));
+    return answer;
+  }
+
+  private search(file: SourceFile, records: SourceRecords): Omit<Answer, 'patience'> {
     const picked = this.picked.get(keyOf(file));
     const path = picked ?? this.finder.find(file);
     const local = path === undefined ? undefined : ({ kind: 'local', path, verdict: verdictOn(path, file) } as const);
-    if (local && (local.verdict !== 'different' || picked !== undefined)) return local;
+    if (local && (local.verdict !== 'different' || picked !== undefined)) return { atHand: local };
     const origins = originsOf(file, records);
-    const copy = this.storedCopy(file, records, origins) ?? (await this.copyInGit(file, path, origins));
-    return copy ?? this.withoutCopy(local, origins);
+    const copy = this.storedCopy(file, records, origins);
+    if (copy) return { atHand: copy };
+    return { atHand: this.withoutCopy(local, origins), inGit: this.copyInGit(file, path, origins) };
   }
 
   private storedCopy(file: SourceFile, records: SourceRecords, { remotes }: Origins): CopiedSource | undefined {
@@ -156,13 +216,16 @@ export class SourceLibrary {
   ): Promise<CopiedSource | undefined> {
     const { workspaceFolders, sourceFileMap } = this.places;
     const folders = [...workspaceFolders.map((one) => resolve(one)), ...Object.values(sourceFileMap).map(mappedFolder)];
-    const revision = await this.history.find({ file, folders, localPath, commits });
+    const revision = await this.history.find({ file, folders, localPath, commits }).catch((error: unknown) => {
+      this.options.warn(`The search of git for ${printable(file.path)} failed: ${messageOf(error)}`);
+      return undefined;
+    });
     return revision && copyOf(file, `git ${revision.commit.slice(0, 7)}`, revision.content);
   }
 
   private withoutCopy(different: LocalSource | undefined, { remotes, refusals }: Origins): ResolvedSource {
     const trusted = remotes.filter(({ url }) => this.hosts.allows(url));
-    const untried = trusted.find(({ url }) => !this.failedUrls.has(url.href));
+    const untried = trusted.find((remote) => !this.hasFailed(remote));
     if (untried) return untried;
 
     const other = remotes.find((remote) => !trusted.includes(remote));

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { GitHistory, type Revision } from '../../src/sources/git-history';
 import { programPath, realCrash } from '../fixtures/fixtures';
 import { buildDump } from '../fixtures/synth/dump';
 import { fixture, indexedPdbBytes } from '../sources/set-up';
@@ -83,4 +84,41 @@ test('a located file teaches the mapping for the others', async () => {
   expect(await locate(programPath('plugin.cpp'))).toEqual({ outcome: 'different' });
   expect(await locate(programPath('app.cpp'))).toMatchObject({ outcome: 'used', mapping: { to: programPath() } });
   expect((await client.frame()).source?.path).toBe(programPath('inlined.h'));
+});
+
+async function stopWithSlowGit() {
+  let end!: (revision: Revision | undefined) => void;
+  const find = vi.spyOn(GitHistory.prototype, 'find').mockReturnValue(new Promise((resolve) => (end = resolve)));
+  onTestFinished(() => find.mockRestore());
+  const client = await debug({ dumpPath: realCrash('o2', 'chain').dumpPath }, EDITOR);
+  expect((await client.frame()).source?.origin).toBe('source not found');
+  expect(client.events('dumpdbg/sourceMissing')).toEqual([]);
+  return { client, end };
+}
+
+test('the stack does not wait for a slow search of git, and refreshes when that finds the file', async () => {
+  const { client, end } = await stopWithSlowGit();
+  end({ commit: '1234567890', content: Buffer.from(SOURCE) });
+  await client.event('invalidated');
+  expect(await textOfTop(client)).toBe(SOURCE);
+  expect(client.events('dumpdbg/sourceMissing')).toEqual([]);
+});
+
+test('a source is called missing only once git has been searched', async () => {
+  const { client, end } = await stopWithSlowGit();
+  end(undefined);
+  expect(await client.event('dumpdbg/sourceMissing')).toMatchObject({ name: 'app.cpp' });
+  expect(client.events('invalidated')).toEqual([]);
+});
+
+test('another revision on disk is shown, and marked, once the download has failed', async () => {
+  const { host, launch } = await linkedCrash(0x1004, loginPage);
+  const folder = tempFolder({ 'main.cpp': `${fixture('main.cpp').toString()}// edited\n` });
+  const client = await debug({ ...launch, trustedHosts: [host], sourceFileMap: { 'C:\\build\\app': folder } }, EDITOR);
+  await textOfTop(client);
+  await client.event('invalidated');
+  expect((await client.frame()).name).toContain('[source differs]');
+  expect(client.output).toContain(`could not be fetched from ${host}`);
+  const flags = ['--trust-host', host, '--cache', tempFolder(), '--source-map', `C:\\build\\app=${folder}`];
+  expect((await runCli('analyze', launch.dumpPath, ...flags)).stdout).toContain('not the file that was built');
 });

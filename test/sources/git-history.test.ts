@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { GitHistory } from '../../src/sources/git-history';
+import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { GitHistory, type Revision } from '../../src/sources/git-history';
 import { tempFolder } from '../support/temp';
 import { built, setUp } from './set-up';
 
@@ -51,6 +51,21 @@ describe('the built revision in git', () => {
     expect(await resolveIn(join(folder, 'Game'))).toEqual(copyFrom(old));
     expect(await resolveIn(folder, built(OLD.path, 'never committed'))).toMatchObject({ verdict: 'different' });
     expect(git('status', '--porcelain')).toBe('');
+  });
+
+  it('does not hold up the answer while git is slow, and tells of the file later', async () => {
+    let arrive!: (revision: Revision) => void;
+    const find = vi.spyOn(GitHistory.prototype, 'find').mockReturnValue(new Promise((resolve) => (arrive = resolve)));
+    onTestFinished(() => find.mockRestore());
+    const { library } = setUp();
+    const listener = vi.fn();
+    library.listen(listener);
+    const early = await library.resolveSoon(OLD, undefined);
+    expect(early.resolved.kind).toBe('missing');
+    arrive({ commit: '1234567890', content: Buffer.from('old\n') });
+    expect(await early.superseded).toBe(true);
+    expect(listener).toHaveBeenCalled();
+    expect(await library.resolveSoon(OLD, undefined)).toEqual({ resolved: copyFrom('1234567') });
   });
 
   it('is found after the file was moved and changed', async () => {
