@@ -14,6 +14,7 @@ import { loadSymbolFile, moduleOfFrame, pickModule, type SessionModule } from '.
 import type { SignIns } from './symbols/sign-ins';
 import type { SymbolReports } from './symbols/symbol-reports';
 import type { SymbolServers } from './symbols/symbol-servers';
+import type { HexSwitch } from './values/hex-switch';
 
 interface Parts {
   readonly sessions: DumpSessions;
@@ -23,6 +24,7 @@ interface Parts {
   readonly servers: SymbolServers;
   readonly signIns: SignIns;
   readonly locator: SourceLocator;
+  readonly hex: HexSwitch;
 }
 
 type Handler = (argument: never, context: never) => unknown;
@@ -68,6 +70,7 @@ export function registerCommands(extensionUri: vscode.Uri, parts: Parts): vscode
     viewMemory: (expression?: string) => memory.show(expression),
     viewVariableMemory: ({ variable }: { variable: DebugProtocol.Variable }) => memory.show(variable.memoryReference),
     viewModuleMemory: (row: ModuleRow) => memory.show(row.baseAddress),
+    toggleHex: () => parts.hex.toggle(activeSession(parts)),
     copyModuleText: (row: ModuleRow | DetailRow) => vscode.env.clipboard.writeText(textOf(row)),
     explainSymbols: onModule(parts, (chosen) => reports.show(chosen)),
     loadSymbolFile: onModule(parts, loadSymbolFile),

@@ -17,6 +17,8 @@ import { SignIns } from './symbols/sign-ins';
 import { SymbolReports } from './symbols/symbol-reports';
 import { SymbolServers } from './symbols/symbol-servers';
 import { topFrameKeeper } from './top-frame-keeper';
+import { EditorValues } from './values/editor-values';
+import { HexSwitch } from './values/hex-switch';
 
 export function activate(context: vscode.ExtensionContext): void {
   const sessions = new DumpSessions();
@@ -28,6 +30,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const signIns = new SignIns(context.secrets, sessions);
   const differing = new DifferingSources(stacks);
   const locator = new SourceLocator(sessions, differing);
+  const hex = new HexSwitch(sessions);
   context.subscriptions.push(
     sessions,
     memory,
@@ -35,6 +38,8 @@ export function activate(context: vscode.ExtensionContext): void {
     stacks,
     reports,
     differing,
+    hex,
+    new EditorValues(),
     new ModulesView(sessions),
     new SelectedFrameKeeper(stacks),
     onNotices({
@@ -46,13 +51,13 @@ export function activate(context: vscode.ExtensionContext): void {
     }),
     vscode.debug.registerDebugAdapterDescriptorFactory(DEBUG_TYPE, adapterFactory(signIns)),
     vscode.debug.registerDebugConfigurationProvider(DEBUG_TYPE, configurationProvider),
-    ...[sessions, stacks, topFrameKeeper].map((tracker) =>
+    ...[sessions, stacks, hex, topFrameKeeper].map((tracker) =>
       vscode.debug.registerDebugAdapterTrackerFactory(DEBUG_TYPE, tracker),
     ),
     vscode.window.registerCustomEditorProvider(DUMP_EDITOR, editor, {
       // The source file covers the page at once, and the page must still load to note that it was shown.
       webviewOptions: { retainContextWhenHidden: true },
     }),
-    ...registerCommands(context.extensionUri, { sessions, memory, stacks, reports, servers, signIns, locator }),
+    ...registerCommands(context.extensionUri, { sessions, memory, stacks, reports, servers, signIns, locator, hex }),
   );
 }

@@ -26,10 +26,14 @@ export function settingsAttributes(
   const paths = parseSetting('symbolSearchPath', setting)?.split(';').filter(isUsable) ?? [];
   const mappings = parseSetting('sourceFileMap', setting)?.filter(([, to]) => isUsable(to)) ?? [];
   const cachePath = parseSetting('cachePath', setting) ?? '';
+  const visualizers = parseSetting('visualizerFile', setting)?.filter(isUsable) ?? [];
+  const ownVisualizers = typeof own.visualizerFile === 'string' ? [own.visualizerFile] : own.visualizerFile;
 
   const added = withoutGaps({
     requireExactSource: own.requireExactSource ?? parseSetting('requireExactSource', setting),
     trustedHosts: joined(own.trustedHosts, parseSetting('trustedHosts', setting) ?? []),
+    visualizerFile: joined(ownVisualizers, visualizers),
+    hexDisplay: own.hexDisplay ?? parseSetting('hexDisplay', setting),
   });
   const options = own.symbolOptions ?? {};
   if (isRecord(options)) {

@@ -30,7 +30,7 @@ function parseHex(text: string): Address | undefined {
 /** The address that the user means by a hex number, a register or an expression. */
 export async function resolveAddress(adapter: Adapter, typed: string, frameId?: number): Promise<Address> {
   const expression = typed.trim();
-  if (expression === '') throw new InputError('Type a hex address or a register.');
+  if (expression === '') throw new InputError('Type a hex address or an expression.');
   const literal = parseHex(expression);
   if (literal !== undefined && /^\d/.test(expression)) return literal;
   // A word such as `face` is a name if the frame has one, and otherwise a number.

@@ -5,6 +5,8 @@ interface Requests extends CustomRequests {
   evaluate: [DebugProtocol.EvaluateArguments, DebugProtocol.EvaluateResponse['body']];
   modules: [DebugProtocol.ModulesArguments, { modules: ModuleInfo[] }];
   readMemory: [DebugProtocol.ReadMemoryArguments, DebugProtocol.ReadMemoryResponse['body']];
+  scopes: [DebugProtocol.ScopesArguments, DebugProtocol.ScopesResponse['body']];
+  variables: [DebugProtocol.VariablesArguments, DebugProtocol.VariablesResponse['body']];
 }
 
 /** The part of `vscode.DebugSession` that the views read through. */

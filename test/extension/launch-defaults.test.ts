@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parseLaunchArguments } from '../../src/dap/launch-attributes';
 import { folderAttributes, settingsAttributes } from '../../src/extension/launch-defaults';
@@ -41,6 +42,18 @@ describe('settings in a launch', () => {
     const more = { trustedHosts: ['a', 'b'], requireExactSource: true, cachePath: '/theirs' };
     const own = { trustedHosts: ['b'], requireExactSource: false, symbolOptions: { cachePath: '/own' } };
     expect(settingsAttributes(own, (name) => more[name], '/w')).toEqual({ ...own, trustedHosts: ['b', 'a'] });
+  });
+
+  it("add visualizers after the configuration's one, which also decides on hex", () => {
+    const more = { visualizerFile: '/all.natvis', hexDisplay: true };
+    const own = { dumpPath: '/a.dmp', cwd: '/w', visualizerFile: 'own.natvis', hexDisplay: false };
+    const { session, hexDisplay } = parseLaunchArguments({
+      ...own,
+      ...settingsAttributes(own, (name) => more[name], '/w'),
+    });
+    expect(session.visualizerFiles).toEqual([resolve('/w', 'own.natvis'), '/all.natvis']);
+    expect(hexDisplay).toBe(false);
+    expect(settingsAttributes({}, (name) => more[name], '/w').hexDisplay).toBe(true);
   });
 
   it('add nothing when they are of the wrong type', () => {

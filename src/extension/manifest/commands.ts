@@ -80,6 +80,19 @@ export const EXTENSION_COMMANDS = {
       { menu: 'view/item/context', when: ON_MODULE, group: 'navigation' },
     ],
   },
+  toggleHex: {
+    title: 'Toggle Hexadecimal Display',
+    icon: '$(symbol-numeric)',
+    palette: { when: IN_DUMP_SESSION, summary: 'Show integers in hex, or in decimal again, now and in later sessions' },
+    menus: [
+      { menu: 'debug/variables/context', when: IN_DUMP_SESSION, group: '1_view' },
+      ...['variablesView', 'watchExpressionsView'].map((view) => ({
+        menu: 'view/title' as const,
+        when: `view == workbench.debug.${view} && ${IN_DUMP_SESSION}`,
+        group: 'navigation',
+      })),
+    ],
+  },
   copyModuleText: {
     title: 'Copy',
     menus: [{ menu: 'view/item/context', when: `view == ${MODULES_VIEW}`, group: 'navigation' }],

@@ -61,7 +61,10 @@ export function manifestFields(): object {
           selector: DUMP_EXTENSIONS.map((extension) => ({ filenamePattern: `*.${extension}` })),
         },
       ],
-      languages: [{ id: DISASSEMBLY_LANGUAGE, aliases: ['Dump Disassembly'], mimetypes: ['text/x-disasm'] }],
+      languages: [
+        { id: DISASSEMBLY_LANGUAGE, aliases: ['Dump Disassembly'], mimetypes: ['text/x-disasm'] },
+        { id: 'xml', extensions: ['.natvis'] },
+      ],
       configuration: {
         title: 'Crash Dump Debugger',
         properties: Object.fromEntries(

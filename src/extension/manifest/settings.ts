@@ -65,6 +65,18 @@ export const SETTINGS = {
     scope: 'machine',
     description: `${LAUNCH_ATTRIBUTES.trustedHosts.description} User settings only.`,
   },
+  visualizerFile: {
+    type: LAUNCH_ATTRIBUTES.visualizerFile.type,
+    default: [],
+    scope: 'resource',
+    description: 'A `.natvis` file, or a list of them, to use for every dump. Those of `launch.json` come first.',
+  },
+  hexDisplay: {
+    type: LAUNCH_ATTRIBUTES.hexDisplay.type,
+    default: false,
+    scope: 'resource',
+    description: 'Show integers in hexadecimal. **Toggle Hexadecimal Display** changes this setting.',
+  },
 } satisfies Record<string, Setting<unknown>>;
 
 export type SettingName = keyof typeof SETTINGS;

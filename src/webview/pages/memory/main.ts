@@ -7,7 +7,7 @@ import { HexGrid } from './hex-grid';
 
 const input = element('input', {
   id: 'address',
-  placeholder: 'Hex address or register',
+  placeholder: 'Hex address or expression',
   spellcheck: 'false',
   autocomplete: 'off',
 });

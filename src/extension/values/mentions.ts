@@ -1,0 +1,101 @@
+import { followsType, isOneOf, isTypeWord, type Token } from './source-tokens';
+
+/** A name in a function's source that still means the same thing where the function has stopped. */
+export interface Mention {
+  readonly name: string;
+  readonly offset: number;
+  /** How many of the blocks around it declare the name: 0 for a member or a global, 2 if it hides another local. */
+  readonly declarations: number;
+}
+
+type Names = Set<string>;
+
+interface Bracket {
+  /** The opening token's index. */
+  readonly start: number;
+  readonly names: Names;
+  /** What the current statement declares in parentheses: a loop's counter, or parameters. */
+  header: Names;
+  /** A comma now leads to another declarator. */
+  isDeclaring: boolean;
+}
+
+/** Follows which blocks are open, and what they declare. When in doubt it sees a declaration, which only hides a value. */
+class Blocks {
+  private readonly outer: Bracket[] = [];
+  private current: Bracket = { start: -1, names: new Set(), header: new Set(), isDeclaring: false };
+
+  constructor(private readonly tokens: readonly Token[]) {}
+
+  /** Outermost first. */
+  get open(): Names[] {
+    return [...new Set([...this.outer, this.current].flatMap(({ names, header }) => [names, header]))];
+  }
+
+  pass(at: number): void {
+    const [token, next] = [this.tokens[at], this.tokens[at + 1]];
+    if (isOneOf(token, '(', '[', '{')) this.enter(at);
+    else if (isOneOf(token, ')', ']', '}')) this.current = this.outer.pop() ?? this.current;
+    else if (token?.kind === 'name' && this.isDeclared(at)) {
+      this.current.names.add(token.text);
+      this.current.isDeclaring ||= !isOneOf(this.tokens[this.current.start], '(') || !isOneOf(next, ',');
+    }
+    if (isOneOf(token, ';', '}') && !isOneOf(next, 'else', ',', '{')) {
+      this.current.header = new Set();
+      this.current.isDeclaring = false;
+    }
+  }
+
+  private enter(start: number): void {
+    const { tokens, current } = this;
+    const isBinding = isOneOf(tokens[start], '[') && isOneOf(tokens[start - 1], 'auto', '&', '&&');
+    const names = isBinding ? current.names : isOneOf(tokens[start], '{') ? new Set<string>() : current.header;
+    this.outer.push(current);
+    this.current = { start, names, header: new Set(), isDeclaring: isBinding };
+  }
+
+  private isDeclared(at: number): boolean {
+    const { tokens, current } = this;
+    const [previous, next] = [tokens[at - 1], tokens[at + 1]];
+    if (!isOneOf(next, '=', ';', ',', ':', '(', ')', '[', ']', '{')) return false;
+    if (isTypeWord(previous)) return true;
+    let before = at - 1;
+    while (isOneOf(tokens[before], '*', '&', '&&')) before--;
+    const startsItem = isOneOf(tokens[before], ',', '[');
+    const isCapture = isOneOf(tokens[current.start], '[') && isOneOf(next, '=');
+    if (startsItem) return current.isDeclaring || isCapture;
+    const isCondition = isOneOf(tokens[current.start - 1], 'if', 'while', 'for', 'switch');
+    return followsType(tokens, at) && (!isCondition || isOneOf(next, '=', ':', '{'));
+  }
+}
+
+/** The symbols may give the line of a function's brace as its first, and the parameters come before that. */
+function statementStart(tokens: readonly Token[], offset: number): number {
+  let at = tokens.findIndex((token) => token.offset >= offset);
+  while (at > 0 && !isOneOf(tokens[at - 1], ';', '{', '}')) at--;
+  return at < 0 ? tokens.length : at;
+}
+
+/**
+ * The plain names and `this->` members from a function's first line to the end of `source`, whose last line starts at
+ * `stop`. Those of a variable whose block ended before that line are left out.
+ */
+export function mentionsIn(source: readonly Token[], first: number, stop: number): Mention[] {
+  const tokens = source.slice(statementStart(source, first));
+  const blocks = new Blocks(tokens);
+  const found: (Mention & { readonly block: Names | undefined })[] = [];
+  let openAtStop: Names[] | undefined;
+  for (const [at, { kind, text: name, offset }] of tokens.entries()) {
+    if (offset >= stop) openAtStop ??= blocks.open;
+    blocks.pass(at);
+    if (kind !== 'name' || isOneOf(tokens[at + 1], '::')) continue;
+    if (isOneOf(tokens[at - 1], '->') && isOneOf(tokens[at - 2], 'this')) {
+      found.push({ name: `this->${name}`, offset, declarations: 0, block: undefined });
+    } else if (!isOneOf(tokens[at - 1], '.', '->', '::')) {
+      const declaring = blocks.open.filter((names) => names.has(name));
+      found.push({ name, offset, declarations: declaring.length, block: declaring.at(-1) });
+    }
+  }
+  const open = openAtStop ?? blocks.open;
+  return found.filter(({ offset, block }) => offset >= stop || !block || open.includes(block));
+}
