@@ -37,6 +37,7 @@ function convert(operand: Value, { type, module }: FoundType, style: CastStyle, 
     if (!base) throw refusal();
     return base;
   }
+  if (type === PRIMITIVE.void) return integerValue(type, 0n);
   if (!isArithmetic(type) && type.kind !== 'pointer') throw refusal();
   const scalar = scalarOf(operand, process);
   if ((isFloat(scalar.type) && type.kind === 'pointer') || (isFloat(type) && scalar.type.kind === 'pointer'))

@@ -40,7 +40,7 @@ function parse(text: string, scope: Scope): Parsed {
     return answer;
   };
   const cursor = new Cursor(text);
-  const root = new Parser(cursor, is).expression();
+  const root = new Parser(cursor, is).whole();
   const rest = cursor.peek();
   if (rest.kind !== 'end' && rest.text !== ',') throw cursor.unexpected('an operator');
   return { root, ...parseSpecifiers(text, rest.offset, is), holdsIn: (other) => checks.every((check) => check(other)) };

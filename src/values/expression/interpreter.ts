@@ -25,7 +25,7 @@ const DEEPEST_EVALUATION = 400;
 let depth = 0;
 
 export function contextOf(scope: Scope): Context {
-  return { scope, purpose: 'value', evaluate };
+  return { scope, purpose: 'value', spellings: new Map(), evaluate };
 }
 
 /** Answers the parser. */

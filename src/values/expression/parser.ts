@@ -70,11 +70,21 @@ export class Parser {
     });
   }
 
+  /** Outside parentheses a comma begins the format, unless what precedes it has no value worth showing. */
+  whole(): Node {
+    return this.sequenceWhile(isStatement);
+  }
+
   private sequence(): Node {
+    return this.sequenceWhile(() => true);
+  }
+
+  private sequenceWhile(goesOn: (last: Node) => boolean): Node {
     const start = this.cursor.peek();
     let left = this.expression();
-    while (this.cursor.take(',')) {
-      left = { kind: 'binary', operator: ',', left, right: this.expression(), at: this.cursor.since(start) };
+    for (let right = left; goesOn(right) && this.cursor.take(',');) {
+      right = this.expression();
+      left = { kind: 'binary', operator: ',', left, right, at: this.cursor.since(start) };
     }
     return left;
   }
@@ -197,6 +207,12 @@ export class Parser {
     this.cursor.expect('(');
     return { kind: 'cast', style, type, operand: this.sequenceUpTo(')'), at: this.cursor.since(start) };
   }
+}
+
+function isStatement(node: Node): boolean {
+  if (node.kind !== 'cast') return node.kind === 'assign';
+  const { base, steps } = node.type;
+  return base.kind === 'builtin' && base.type === PRIMITIVE.void && steps.length === 0;
 }
 
 function literalOf(token: Token): Value | undefined {

@@ -19,7 +19,9 @@ const typesByInfo = new WeakMap<DebugInfo, LruCache<string, Type | undefined>>()
 /** By `game` or `game.exe`. */
 export function modulesNamed(text: string, { target }: Process): Module[] {
   const wanted = fileNameOf(text).toLowerCase();
-  return target.modules.filter(({ name, fileName }) => [name, fileName].some((one) => one.toLowerCase() === wanted));
+  return target.modules.filter(({ name, fileName }) =>
+    [name, fileName, fileName.replace(/\.[^.]*$/, '')].some((one) => one.toLowerCase() === wanted),
+  );
 }
 
 /** The modules in which to look for a name, in order. */

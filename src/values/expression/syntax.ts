@@ -68,10 +68,17 @@ export type NodeOf<Kind extends Node['kind']> = Node & { readonly kind: Kind };
 /** C++ cannot be parsed without knowing some names: `(a) - b`, `a < b > (c)`. */
 export type Oracle = (question: 'type' | 'value', name: Name) => boolean;
 
+/** Compilers write template arguments in their own ways, and people and visualizers in a third. */
+export type Dialect = 'written' | 'msvc' | 'clang';
+
+export type Spelled = (dialect: Dialect) => string;
+
 export interface Context {
   readonly scope: Scope;
   /** Only the type is wanted of `sizeof`'s operand, and of the branch of `?:` that is not taken. */
   readonly purpose: 'value' | 'type' | 'untaken branch';
+  /** The names met so far. Without it, a name in nested template arguments would be resolved anew at each level. */
+  readonly spellings: Map<Segment, Spelled>;
   readonly evaluate: (node: Node, context: Context) => Value;
 }
 

@@ -10,7 +10,7 @@ const MOST_STEPS = 200_000;
 
 /** The first that matches wins. Any other character is a sign. `>` stands alone, as `>>` may close two templates. */
 const PATTERNS: readonly (readonly [Token['kind'], RegExp])[] = [
-  ['module', /\{[^{},]*,[^{},]*,[^{}]+\}|[\p{L}\d_]+(?:\.[\p{L}\d_]+){0,4}!(?=[\p{L}_$`:])/uy],
+  ['module', /\{[^{},]*,[^{},]*,[^{}]+\}|[\p{L}\d_]+(?:[.-][\p{L}\d_]+){0,8}!(?=[\p{L}_$`:])/uy],
   ['quoted', /(?:u8|[LuU])?(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')/sy],
   ['number', /0x(?:p[+-]|[\w.]|['`](?=\w))*|\.?\d(?:e[+-]|[\w.]|'(?=\w))*/iy],
   ['word', /[\p{L}_$@][\p{L}\p{M}\d_$]*|`[^`']*'|<(?:lambda_|unnamed-)[\w-]*>(?=\s*(?:::|[,>)*&]|$))/uy],

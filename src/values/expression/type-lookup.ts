@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors';
-import { lazy } from '../../base/memo';
+import { lazy, memoize } from '../../base/memo';
 import { arrayOf } from '../../symbols/primitive-types';
 import type { Type } from '../../symbols/types';
 import type { Module } from '../../target/target';
@@ -13,16 +13,12 @@ import { ExpressionError, quote, tolerating } from './errors';
 import { integerOf, phantom } from './operands';
 import { firstOf, modulesFor, prefixesFor, spellingsOf, typeNamed } from './symbols';
 import { plainWord } from './syntax';
-import type { Context, Name, Segment, TemplateArgument, TypeId, TypeStep } from './syntax';
+import type { Context, Dialect, Name, Segment, Spelled, TemplateArgument, TypeId, TypeStep } from './syntax';
 
 const MOST_STEPS = 64;
 const MOST_QUALIFIERS = 16;
 
-/** Compilers write template arguments in their own ways, and people and visualizers in a third. */
-type Dialect = 'written' | 'msvc' | 'clang';
 const DIALECTS: readonly Dialect[] = ['written', 'msvc', 'clang'];
-
-type Spelled = (dialect: Dialect) => string;
 
 /** A name that is being looked up. Its template arguments are resolved once, and only if their text finds nothing. */
 export class NameSearch {
@@ -118,11 +114,18 @@ function isShortNameOf(word: string, name: string): boolean {
   return outside.endsWith(`::${word}`);
 }
 
-function spelled({ word, templateArguments }: Segment, context: Context): Spelled {
+function spelled(segment: Segment, context: Context): Spelled {
+  const { word, templateArguments } = segment;
   if (!templateArguments) return () => word;
+  const known = context.spellings.get(segment);
+  if (known) return known;
   const list = templateArguments.map((argument) => spelledArgument(argument, context));
   // Globals are found by their exact names, in which compilers write `> >`.
-  return (dialect) => `${word}<${list.map((one) => one(dialect)).join(',')}>`.replace(/>(?=>)/g, '> ');
+  const spelling: Spelled = memoize((dialect) =>
+    `${word}<${list.map((one) => one(dialect)).join(',')}>`.replace(/>(?=>)/g, '> '),
+  );
+  context.spellings.set(segment, spelling);
+  return spelling;
 }
 
 function spelledArgument({ text, type, expression }: TemplateArgument, context: Context): Spelled {
@@ -135,10 +138,7 @@ function spelledArgument({ text, type, expression }: TemplateArgument, context: 
     const name = type?.base.kind === 'named' && type.steps.length === 0 ? type.base.name : undefined;
     const node = name ? ({ kind: 'name', name, at: name.at } as const) : expression;
     const found = type && tolerating(() => resolveType(type, context).type);
-    // Looking a failed template up again as a value would double the work at each level.
-    return (
-      found ?? (node && !name?.last.templateArguments ? tolerating(() => context.evaluate(node, context)) : undefined)
-    );
+    return found ?? (node && tolerating(() => context.evaluate(node, context)));
   });
   const substituted = (dialect: Dialect): string =>
     text.replace(/\$\w+/g, (word) => spell(scope.alias(word), dialect) ?? word);
