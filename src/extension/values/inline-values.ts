@@ -1,6 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { type Adapter, request } from '../requests';
-import { type Mention, mentionsIn } from './mentions';
+import { functionStart, type Mention, mentionsIn } from './mentions';
 import { tokenize } from './source-tokens';
 
 export interface InlineValue {
@@ -13,13 +13,15 @@ export interface InlineValue {
 type Variables = readonly DebugProtocol.Variable[];
 
 const LONGEST_VALUE = 48;
+const DOUBT = / ?\(unsure: [^)]*\)/g;
 const HIDDEN = /^(\S+) \(hidden\b/;
 
-/** A note at the end says how far the value can be trusted, so it is never cut. */
+/** The doubt about a value loses its reason, but is never cut off. A cut falls between words, not within a number. */
 function shortened(value: string): string {
-  const [, shown = value, note = ''] = /^(.*?)((?: \([^()]*\)| <[^<>]*>)+)$/s.exec(value) ?? [];
-  const letters = Array.from(shown);
-  return letters.length > LONGEST_VALUE ? `${letters.slice(0, LONGEST_VALUE).join('').trimEnd()}…${note}` : value;
+  const bare = value.replace(DOUBT, '');
+  const start = Array.from(bare).slice(0, LONGEST_VALUE).join('');
+  const text = start === bare ? bare : `${start.replace(/ \S{0,20}$/, ' ')}…`;
+  return bare === value ? text : `${text} (unsure)`;
 }
 
 async function childrenOf(adapter: Adapter, parent?: { variablesReference: number }): Promise<Variables> {
@@ -32,10 +34,11 @@ function variableMeant(
   locals: Variables,
   members: Variables,
 ): DebugProtocol.Variable | undefined {
-  if (declarations === 0) return members.find((member) => name === member.name || name === `this->${member.name}`);
+  const local = locals.find((each) => each.name === name);
+  if (!local) return declarations === 0 ? members.find((each) => each.name === name.replace('this->', '')) : undefined;
   // If the source and the symbols count differently, the name may mean another variable on that line.
-  const hidden = locals.filter((local) => HIDDEN.exec(local.name)?.[1] === name);
-  return declarations === hidden.length + 1 ? locals.find((local) => local.name === name) : undefined;
+  const hidden = locals.filter((each) => HIDDEN.exec(each.name)?.[1] === name);
+  return declarations === hidden.length + 1 ? local : undefined;
 }
 
 /** Each local and member of `this`, at its last mention. `lines` run from the file's start to the frame's line. */
@@ -46,15 +49,18 @@ export async function inlineValues(
 ): Promise<InlineValue[]> {
   const { scopes } = await request(adapter, 'scopes', { frameId });
   const scope = scopes.find(({ presentationHint }) => presentationHint === 'locals');
-  if (scope?.line === undefined || scope.line > lines.length) return [];
+  if (!scope) return [];
   const locals = await childrenOf(adapter, scope);
   const self = locals.find(({ name }) => name === 'this');
   const members = self?.indexedVariables ? [] : await childrenOf(adapter, self);
 
   const source = lines.join('\n');
   const offsetOf = (line: number): number => lines.slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, 0);
+  const tokens = tokenize(source);
+  const stop = offsetOf(lines.length);
+  const first = scope.line === undefined ? functionStart(tokens, stop) : offsetOf(scope.line);
   const last = new Map<DebugProtocol.Variable, Mention>();
-  for (const mention of mentionsIn(tokenize(source), offsetOf(scope.line), offsetOf(lines.length))) {
+  for (const mention of mentionsIn(tokens, first, stop)) {
     const variable = variableMeant(mention, locals, members);
     if (variable) last.set(variable, mention);
   }

@@ -76,6 +76,24 @@ function statementStart(tokens: readonly Token[], offset: number): number {
   return at < 0 ? tokens.length : at;
 }
 
+const CONTROL_WORDS = 'if else for while switch do try catch case default __try __except __finally'.split(' ');
+
+/** The offset of the brace that opens the function around `stop`, for an inlined one, whose first line no symbol gives. */
+export function functionStart(tokens: readonly Token[], stop: number): number {
+  const open: Token[] = [];
+  for (const token of tokens.filter(({ offset }) => offset < stop)) {
+    if (token.text === '{') open.push(token);
+    else if (token.text === '}') open.pop();
+  }
+  const body = open.reverse().find((brace) => {
+    const head = tokens.slice(statementStart(tokens, brace.offset), tokens.indexOf(brace));
+    // The semicolons of a `for` leave only the end of its parenthesis here.
+    const count = (text: string): number => head.filter((token) => token.text === text).length;
+    return count(')') > 0 && count('(') >= count(')') && !isOneOf(head[0], ...CONTROL_WORDS);
+  });
+  return body?.offset ?? stop;
+}
+
 /**
  * The plain names and `this->` members from a function's first line to the end of `source`, whose last line starts at
  * `stop`. Those of a variable whose block ended before that line are left out.

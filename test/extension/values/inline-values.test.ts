@@ -8,7 +8,7 @@ async function shown(lines: string[], locals: object, { members = {}, firstLine 
   const adapter = {
     customRequest: async (command, { variablesReference }) =>
       command === 'scopes'
-        ? { scopes: [{ presentationHint: 'locals', line: firstLine, variablesReference: 1 }] }
+        ? { scopes: [{ presentationHint: 'locals', line: firstLine ?? undefined, variablesReference: 1 }] }
         : { variables: rows(variablesReference === 1 ? locals : members) },
   };
   return (await inlineValues(adapter, 1, lines)).map(({ line, text }) => `${line + 1}: ${text}`).sort();
@@ -62,7 +62,18 @@ it('does not take a member for a local that is declared further down', async () 
   expect(await shown(['void f() {', 'crash(x);'], { x: '1' })).toEqual([]);
 });
 
+it('finds where an inlined function starts', async () => {
+  const lines = [
+    'struct T { int g(int b) { return b; }',
+    'int f(int a) const {',
+    'int b;',
+    'for (;; h()) { if (c) {',
+    'crash();',
+  ];
+  expect(await shown(lines, { a: '1', b: '2' }, { firstLine: null })).toEqual(['2: a = 1', '3: b = 2']);
+});
+
 it('cuts a long value, but not the doubt about it', async () => {
-  const [text] = await shown(['void f(T x) {'], { x: `{${'a=1 '.repeat(40)}} (unsure)` });
+  const [text] = await shown(['void f(T x) {'], { x: `{${'a=1 '.repeat(40)}} (unsure: why)` });
   expect(text).toMatch(/^1: x = \{a=1.{40,48}… \(unsure\)$/);
 });
