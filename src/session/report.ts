@@ -66,6 +66,7 @@ export interface ModuleReport {
 
 export async function reportOf(session: Session): Promise<Report> {
   const { target, exception } = session;
+  await session.symbols.loadAllLocal();
   const threads: ThreadReport[] = [];
   for (const thread of target.threads) threads.push(await threadReport(session, thread));
   const { comments, assertion, annotations } = target.notes();

@@ -71,6 +71,12 @@ export class SessionSymbols {
     return this.library.useFile(module, this.target.memory.dumped, path, mismatch);
   }
 
+  /** Looks for every module's local symbols, so that none is still being unpacked when its state is listed. */
+  async loadAllLocal(): Promise<void> {
+    const states = this.target.modules.map((module) => this.filesOf(module).state);
+    if (states.some((state) => state !== 'loaded')) await this.unpackLocal();
+  }
+
   unpackLocal(): Promise<boolean> {
     return this.library.unpackLocal();
   }

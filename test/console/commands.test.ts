@@ -89,7 +89,7 @@ test('.help has a row for each command', async () => {
 });
 
 test.each([
-  ['frob', '.help'],
+  ['.frob', '.help'],
   ['k zz', 'not a count'],
   ['r rax=1', 'cannot be changed'],
   ['r x0', 'no register'],

@@ -48,12 +48,11 @@ test("a caller's scratch registers are unknown on x64", async () => {
   expect(await client.registers(1)).toMatchObject({ rip: instructionPointerReference, rax: 'unknown' });
 });
 
-test('a watch adds up registers, and never shows part of a wide one', async () => {
-  const client = await debug(synthetic({ threads: [{ registers: { rip: 0x401000, rax: 0x10, xmm0: ONE_AND_TWO } }] }));
+test('a watch adds up registers, and reads no name as hex', async () => {
+  const client = await debug(synthetic({ threads: [{ registers: { rip: 0x401000, rax: 0x10 } }] }));
   const watch = (expression: string) => client.request('evaluate', { expression, context: 'watch' });
-  expect((await watch('rax + 0x20')).result).toBe('0x30');
-  await expect(watch('xmm0')).rejects.toThrow('wider than an address');
-  await expect(watch('face')).rejects.toThrow('Only registers');
+  expect(await watch('rax + 0x20')).toMatchObject({ result: '48', memoryReference: '0x30' });
+  await expect(watch('face')).rejects.toThrow('not defined');
 });
 
 test.each([

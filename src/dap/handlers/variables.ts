@@ -52,10 +52,11 @@ function listOf({ session }: Debuggee, find: () => readonly NamedValue[]): Varia
     const lastOf = new Map(values.map(({ name }, index) => [name, index]));
     const counts = new Map<string, number>();
     return values.map(({ name, value }, index) => {
-      const isHidden = lastOf.get(name) !== index;
+      const isUnnamed = name === '__formal';
+      const isHidden = isUnnamed || lastOf.get(name) !== index;
       const nth = (counts.get(name) ?? 0) + 1;
       counts.set(name, nth);
-      const label = isHidden ? `${name} (hidden${nth > 1 ? ` ${nth}` : ''})` : name;
+      const label = isUnnamed ? `(unnamed ${nth})` : isHidden ? `${name} (hidden${nth > 1 ? ` ${nth}` : ''})` : name;
       return variableOf({
         name: printable(label),
         view: session.values.presenter.view(value, format, isHidden ? undefined : name),

@@ -11,7 +11,7 @@ import { typeName } from '../type-name';
 import { addressOf, orUnavailable, readInteger, UnavailableError, type Value } from '../value';
 import type { Children, Row, View } from '../view';
 import type { Element, VisualItem } from '../visualizers';
-import { completed, formatOfPart, formatWithin, targetOf, visualizationOf } from './shape';
+import { completed, formatOfPart, formatWithin, isHandle, targetOf, visualizationOf } from './shape';
 import { phraseText, summaryOf } from './summary';
 
 export const RAW_VIEW = '[Raw View]';
@@ -61,7 +61,8 @@ export class Presenter {
 
   private ofPointer({ value: pointer, format, expression }: Subject): Children | undefined {
     const { value, isDerived } = targetOf(pointer, format, this.process);
-    if (addressOf(value) === 0n || value.type.kind === 'function' || value.type.size === 0) return undefined;
+    if (addressOf(value) === 0n || value.type.kind === 'function' || value.type.size === 0 || isHandle(value.type))
+      return undefined;
     const isReference = pointer.type.kind === 'pointer' && pointer.type.form !== 'pointer';
     const isCounted = format.count !== undefined;
     const own = isReference || isCounted ? expression : expression && `*${operand(expression)}`;

@@ -1,4 +1,5 @@
 import { arrayOf } from '../../symbols/primitive-types';
+import type { Type } from '../../symbols/types';
 import { mostDerived } from '../dynamic-type';
 import type { Format } from '../format';
 import { complete, follow } from '../parts';
@@ -17,6 +18,11 @@ export function targetOf(pointer: Value, format: Format, process: Process): { va
   const derived =
     target.type.kind === 'record' && !format.noDerived && !format.raw ? mostDerived(target, process) : undefined;
   return { value: derived ?? target, isDerived: derived !== undefined };
+}
+
+/** Windows declares `HWND` and its kin as pointers to such a struct, but they are numbers. */
+export function isHandle(target: Type): boolean {
+  return target.kind === 'record' && /^H[A-Z]+__$/.test(target.name);
 }
 
 /** With its definition, where another module has that. */

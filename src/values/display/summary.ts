@@ -11,7 +11,7 @@ import type { Phrase } from '../visualizers';
 import { fillPatternOf } from './fill-patterns';
 import { hresultText } from './hresult';
 import { enumText, floatText, integerText } from './numbers';
-import { completed, formatOfPart, formatWithin, targetOf, visualizationOf } from './shape';
+import { completed, formatOfPart, formatWithin, isHandle, targetOf, visualizationOf } from './shape';
 import { characterText, stringText, type Encoding, type StringRequest } from './strings';
 import { windowsPhrase } from './windows-types';
 
@@ -41,11 +41,11 @@ export function phraseText(phrase: Phrase, format: Format, process: Process): st
   return new Summary(process, LINE_ROOM).phrase(phrase, format);
 }
 
-/** The mark goes before any braces, where a narrow view does not cut it off. */
+/** The mark goes before any braces, where a narrow view does not cut it off. The members then give the reason. */
 function withDoubt(text: string, doubt: string | undefined): string {
   if (doubt === undefined || text === 'optimized out' || text === 'not in the dump') return text;
   const [, head = '', braces = ''] = /^([^{"']*?) ?(\{.*)$/s.exec(text) ?? [text, text];
-  return [head, `(unsure: ${doubt})`, braces].filter((part) => part !== '').join(' ');
+  return [head, braces === '' ? `(unsure: ${doubt})` : '(unsure)', braces].filter((part) => part !== '').join(' ');
 }
 
 class Summary {
@@ -137,6 +137,7 @@ class Summary {
     const isString = format.string !== undefined || encoding !== undefined;
     if (address === 0n && !(isString && format.count === 0))
       return format.bare && !isString ? digits : `${digits} (null)`;
+    if (isHandle(target)) return digits;
     const hidesAddress = format.noAddress === true || format.string !== undefined;
     if (target.size === 0 && !isString && target.kind !== 'record')
       return format.bare ? digits : this.named(address, digits);
