@@ -7,7 +7,7 @@ import { globalValue } from '../frame/globals';
 import type { Process } from '../process';
 import type { Scope } from '../scope';
 import type { Value } from '../value';
-import { ExpressionError, suggestion } from './errors';
+import { ExpressionError, suggestion, tolerating } from './errors';
 import type { Name } from './syntax';
 
 const REMEMBERED_TYPES = 4096;
@@ -53,7 +53,7 @@ export function spellingsOf(prefix: string, path: readonly string[]): string[] {
 export function typeNamed(name: string, info: DebugInfo): Type | undefined {
   const known = typesByInfo.get(info) ?? new LruCache<string, Type | undefined>(REMEMBERED_TYPES);
   typesByInfo.set(info, known);
-  return known.get(name, () => info.types.named(name) ?? typedefOf(info.global(name, undefined)));
+  return known.get(name, () => info.types.named(name) ?? typedefOf(tolerating(() => info.global(name, undefined))));
 }
 
 function typedefOf(symbol: GlobalSymbol | undefined): Type | undefined {
@@ -65,6 +65,12 @@ export function globalNamed(name: string, module: Module, { process, pc, thread 
   const near = pc !== undefined && pc >= module.start && pc < module.end ? Number(pc - module.start) : undefined;
   const symbol = process.debugInfoOf(module)?.global(name, near);
   return symbol && globalValue(symbol, module, thread, process);
+}
+
+/** Unless the name begins with a class or an enum, the first call for a module reads all of its enums. */
+export function enumeratorNamed(name: string, module: Module, { process }: Scope): Value | undefined {
+  const symbol = process.debugInfoOf(module)?.enumerator(name);
+  return symbol && globalValue(symbol, module, undefined, process);
 }
 
 export function firstOf<T, Result>(items: Iterable<T>, find: (item: T) => Result | undefined): Result | undefined {

@@ -1,3 +1,4 @@
+import type { Module } from '../../target/target';
 import { mostDerived } from '../dynamic-type';
 import { lastError } from '../frame/globals';
 import { complete, findField, membersOf, selfAndBases } from '../parts';
@@ -8,7 +9,7 @@ import { integerValue, type Value } from '../value';
 import { basePart, type FoundType } from './casts';
 import { ExpressionError, quote, suggestion } from './errors';
 import { doubting, phantom, unavailable } from './operands';
-import { firstOf, globalNamed, modulesFor } from './symbols';
+import { enumeratorNamed, firstOf, globalNamed, modulesFor } from './symbols';
 import { plainWord, type Context, type Name } from './syntax';
 import { NameSearch } from './type-lookup';
 
@@ -65,13 +66,14 @@ function qualifiedValue(name: Name, object: Value | undefined, context: Context)
     const part = object && owner.type.kind === 'record' ? basePart(object, owner.type, scope.process) : undefined;
     return (part && findField(part, name.last.word, scope.process)) ?? staticMember(owner, name.last.word, scope);
   };
+  const inModules = (find: (module: Module) => Value | undefined): Value | undefined =>
+    firstOf(modulesFor(name, scope), (module) => scope.process.debugInfoOf(module) && find(module));
+  const named = (find: typeof globalNamed, module: Module): Value | undefined =>
+    search.qualified(depth + 1, (one) => find(one, module, scope));
   return (
     memberIn(search.localType(depth, object)) ??
-    firstOf(modulesFor(name, scope), (module) => {
-      if (!scope.process.debugInfoOf(module)) return undefined;
-      const global = (): Value | undefined => search.qualified(depth + 1, (one) => globalNamed(one, module, scope));
-      return memberIn(search.typeIn(module, depth)) ?? global();
-    })
+    inModules((module) => memberIn(search.typeIn(module, depth)) ?? named(globalNamed, module)) ??
+    inModules((module) => named(enumeratorNamed, module))
   );
 }
 
@@ -88,9 +90,11 @@ function staticMember(owner: FoundType, word: string, scope: Scope): Value | und
     const name = `${part.type.name}::${word}`;
     const own = module && globalNamed(name, module, scope);
     const declared = membersOf(part)?.statics.find((one) => one.name === word);
-    if (own ?? !declared) return own;
+    if (own) return own;
+    if (!declared)
+      return module && membersOf(part)?.nestedTypes.size ? enumeratorNamed(name, module, scope) : undefined;
     const elsewhere = firstOf(process.target.modules, (other) => globalNamed(name, other, scope));
-    return elsewhere ?? (declared && unavailable(declared.type, 'optimized out', module));
+    return elsewhere ?? unavailable(declared.type, 'optimized out', module);
   });
 }
 

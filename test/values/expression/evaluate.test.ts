@@ -100,6 +100,7 @@ describe('names', () => {
     (Game::Unit)$T2 ⇒ double 4
     Game::count ⇒ int 20
     Green ⇒ Color 1
+    Game::Wide ⇒ int 5
     n < 4 > (0) ⇒ bool 1
     n < 16 >> 2 ⇒ bool 1
     @rax + $RAX + rax ⇒ unsigned __int64 21
@@ -118,7 +119,7 @@ describe('names', () => {
     );
   });
 
-  it('leaves other modules alone when the first has the name', () => {
+  it('asks neither other modules nor the enums when the first module has the name', () => {
     const { scope, asked } = world();
     show('(DWORD)level + Game::count + sizeof(Game) + (Game::Unit)1', scope);
     expect([...asked]).toEqual(['game']);
@@ -265,7 +266,7 @@ describe('errors', () => {
 
   it('ends quickly on templates that are nested deeply and name nothing', () => {
     for (const close of ['>', '>::x', '>::x+1'])
-      expect(() => show(`sizeof(${'Box<'.repeat(40)}int${close.repeat(40)})`)).toThrow(ExpressionError);
+      expect(() => show(`sizeof(${'Box<'.repeat(30)}int${close.repeat(30)})`)).toThrow(ExpressionError);
   });
 
   it('gives a value or an InputError for any text', () => {

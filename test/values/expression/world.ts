@@ -80,10 +80,15 @@ export function world({ pointerSize = 8, scope: overrides = {} } = {}) {
     start: BASE * BigInt(index + 1),
     end: BASE * BigInt(index + 2),
   }));
+  const asked = new Set();
   const constant = (name, value, type = int) => ({ kind: 'constant', name, type, value });
   const info = (types, globals) => ({
     types: { named: (name) => types.find((type) => canonicalName(type.name) === canonicalName(name)) },
     global: (name) => globals.find((one) => one.name === name),
+    enumerator: (name) => {
+      asked.add(`enumerator ${name}`);
+      return [constant('Green', 1n, color), constant('ui::Right::Wide', 5n)].find((one) => one.name === name);
+    },
     globals: () => globals,
   });
   const mainGlobals = [
@@ -95,7 +100,6 @@ export function world({ pointerSize = 8, scope: overrides = {} } = {}) {
     constant('n', 77n),
     constant("ui::`anonymous namespace'::secret", 42n),
     constant('Box<int,Box<char> >::depth', 2n),
-    constant('Green', 1n, color),
   ];
   const infos = new Map([
     [main, info([game, left, right, color, box, hidden], mainGlobals)],
@@ -111,7 +115,6 @@ export function world({ pointerSize = 8, scope: overrides = {} } = {}) {
     pointer: () => integerValue(pointer(game), BASE, main),
     call: (name) => (name === 'size' ? integerValue(int, 5n) : undefined),
   };
-  const asked = new Set();
   const process = {
     target: {
       cpu: pointerSize === 8 ? X64 : X86,
