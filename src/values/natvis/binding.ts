@@ -50,6 +50,11 @@ export function bindExpression(node: XmlNode, source: string, probe: Context): B
   return { evaluate: (context) => run(context, value.type), probe: probeOf(value) };
 }
 
+/** Where nothing is shown, a comma is C++'s operator: `++i, ++p`. */
+export function bindWithoutFormat(node: XmlNode, text: string, probe: Context): BoundExpression {
+  return bindExpression(node, text.includes(',') ? `(${text.trim()})` : text, probe);
+}
+
 /** Visual Studio replaces `$T1` as text, which rules use to show a type's name: `{"$T1",sb}`. */
 function withQuotedArguments(text: string, templateArguments: readonly string[]): string {
   return text.replace(/"[^"]*"/g, (literal) =>
@@ -80,7 +85,7 @@ export function bindInteger(node: XmlNode, probe: Context): Bound<bigint> {
 export function bindCondition(node: XmlNode, probe: Context): Bound<boolean> {
   const text = node.attributes.Condition;
   if (text === undefined) return ({ view }) => isInView(node, view);
-  const { evaluate } = bindExpression(node, text, probe);
+  const { evaluate } = bindWithoutFormat(node, text, probe);
   return (context) =>
     isInView(node, context.view) && blaming(node, text, () => isTrue(evaluate(context).value, context.process));
 }

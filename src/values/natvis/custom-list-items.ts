@@ -6,7 +6,7 @@ import {
   bindCondition,
   bindEach,
   bindExpression,
-  bindValue,
+  bindWithoutFormat,
   requiredAttribute,
   RuleError,
   type Bound,
@@ -100,9 +100,9 @@ function bindBlock(nodes: readonly XmlNode[], probe: Context): (run: Run) => Gen
 }
 
 function bindExec(node: XmlNode, probe: Context): Statement {
-  const execute = bindValue(node, probe);
+  const { evaluate } = bindWithoutFormat(node, node.text, probe);
   return ({ context }) => {
-    execute(context);
+    evaluate(context);
     return 'next';
   };
 }

@@ -25,22 +25,24 @@ export function bindLinkedListItems(node: XmlNode, probe: Context): Bound<Visual
   const next = bindLink('NextPointer');
   const elementOf = bindElement(requiredChild(node, 'ValueNode'), nodeProbe);
 
-  function* walk(list: Context, size: bigint | undefined): Generator<Element, void> {
+  function* walk(list: Context, size: bigint | undefined): Generator<Element, void, undefined> {
     const indexes = new Map<Address, number>();
-    for (let current = head(list); current; current = next(current.context)) {
-      const earlier = indexes.get(current.address);
+    let current: Node | undefined = head(list);
+    while (current) {
+      const { address, context }: Node = current;
+      const earlier = indexes.get(address);
       if (earlier !== undefined) return yield { note: `The list loops back to element ${earlier}.` };
-      indexes.set(current.address, indexes.size);
-      const element = elementOf(current.context);
+      indexes.set(address, indexes.size);
+      const element = elementOf(context);
+      const following: Node | UnavailableError | undefined = orUnavailable(() => next(context));
+      const closesRing = following && !(following instanceof UnavailableError) && indexes.get(following.address) === 0;
       // A ring's own end marker looks like any node, and only the size keeps the walk from reaching it.
-      const endsEarly = size !== undefined && indexes.size < size && leadsToFirst(current, indexes);
-      yield endsEarly ? doubted(element, 'the list is shorter than its size, so this may be its end marker') : element;
+      yield closesRing && size !== undefined && indexes.size < size
+        ? doubted(element, 'the list is shorter than its size, so this may be its end marker')
+        : element;
+      if (following instanceof UnavailableError) throw following;
+      current = following;
     }
-  }
-
-  function leadsToFirst({ context }: Node, indexes: ReadonlyMap<Address, number>): boolean {
-    const following = orUnavailable(() => next(context));
-    return following !== undefined && !(following instanceof UnavailableError) && indexes.get(following.address) === 0;
   }
 
   return (context) => {
@@ -57,7 +59,7 @@ export function bindTreeItems(node: XmlNode, probe: Context): Bound<VisualItem[]
   const isElement = bindCondition(valueNode, nodeProbe);
   const elementOf = bindElement(valueNode, nodeProbe);
 
-  function* walk(tree: Context): Generator<Element, void> {
+  function* walk(tree: Context): Generator<Element, void, undefined> {
     const seen = new Set<Address>();
     const above: Node[] = [];
     let current = head(tree);
@@ -78,7 +80,10 @@ export function bindTreeItems(node: XmlNode, probe: Context): Bound<VisualItem[]
   return (context) => walkedItems(walk(context), sizeOf(context), context);
 }
 
-function bindHead(parent: XmlNode, probe: Context): { head: Link; nodeProbe: Context; bindLink(name: string): Link } {
+function bindHead(
+  parent: XmlNode,
+  probe: Context,
+): { head: Link; nodeProbe: Context; bindLink: (name: string) => Link } {
   const headPointer = bindPointer(requiredChild(parent, 'HeadPointer'), probe);
   const nodeProbe = probe.within(probeOf(follow(headPointer.probe, probe.process)));
   // A link may be declared as a pointer to the nodes' base class, or to void.

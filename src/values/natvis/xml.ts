@@ -66,13 +66,19 @@ export function decodeXml(bytes: Buffer): string {
   }
   const declared = /^\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.:-]+)/.exec(bytes.toString('latin1', 0, 200))?.[1];
   // Editors convert a file and leave its declaration, so text that reads as ASCII is not UTF-16 whatever it says.
-  if (declared === undefined || /^(?:utf|ucs|unicode)/i.test(declared)) return decodeTextFile(bytes);
+  if (declared === undefined || /^(?:utf|ucs|unicode)/i.test(declared)) return decodeUndeclared(bytes);
   try {
     return new TextDecoder(declared).decode(bytes);
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
-    return decodeTextFile(bytes);
+    return decodeUndeclared(bytes);
   }
+}
+
+/** One stray byte, perhaps in a comment, must not garble a file whose other letters are UTF-8. */
+function decodeUndeclared(bytes: Buffer): string {
+  const utf8 = new TextDecoder().decode(bytes);
+  return /[\u0080-\ufffc]/.test(utf8) ? utf8 : decodeTextFile(bytes);
 }
 
 export function childrenNamed(node: XmlNode, name: string): XmlNode[] {

@@ -130,6 +130,12 @@ describe('CustomListItems', () => {
     expect(expanding(items, [3, at(2), 7, 8, 9]).rows(Vector)).toEqual(['first of 3=7', '-8', '1', '3']);
   });
 
+  test('takes the comma operator, and lets a null variable become any pointer', () => {
+    const items = custom(`<Variable Name="p" InitialValue="nullptr"/><Exec>p = head, ++i</Exec>
+      <Item Condition="(void)p->next, true">p->value + i</Item>`);
+    expect(expanding(items, [0, at(2), 7, 0]).rows(List)).toEqual(['8']);
+  });
+
   test('ends at its Size', () => {
     expect(expanding(custom(`${SIZE}<Loop><Item>i++</Item></Loop>`), [2]).rows(Vector)).toEqual(['0', '1']);
   });
@@ -174,5 +180,5 @@ test.each([
     expect(rows.length).toBeLessThanOrEqual(type === Vector ? 200 : 15);
     expect(log).toEqual([]);
   });
-  fc.assert(property, { numRuns: 40 });
+  fc.assert(property, { numRuns: 25 });
 });

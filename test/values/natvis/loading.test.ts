@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterEach, expect, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { parseRules } from '../../../src/values/natvis/rule-file';
 import { builtInRules } from '../../../src/values/natvis/rule-sources';
 import { decodeXml } from '../../../src/values/natvis/xml';
@@ -11,8 +11,6 @@ const Point = struct('Point', () => ({ x: WORD }));
 const saying = (text: string, attributes?: string) => natvis(displaying('Point', text, attributes));
 const withFile = (content: string | Buffer) =>
   world({ options: { visualizerFiles: [join(tempFolder({ 'a.natvis': content }), 'a.natvis')] } });
-
-afterEach(() => vi.unstubAllEnvs());
 
 test('the built-in rules load without a warning', () => {
   const warn = vi.fn();
@@ -62,6 +60,7 @@ test.each([
   ['big-endian UTF-16 with no mark', Buffer.from(saying('é€'), 'utf16le').swap16()],
   ['a declared code page', Buffer.from(declaring('iso-8859-15', 'é\xa4'), 'latin1')],
   ['UTF-8 that is declared as UTF-16', Buffer.from(declaring('utf-16', 'é€'))],
+  ['UTF-8 with a stray byte', Buffer.concat([Buffer.from(saying('é€')), Buffer.from('<!-- \xe9 -->', 'latin1')])],
   ['an unknown encoding', Buffer.from(declaring('martian', 'é€'))],
   ['blank lines first, and CRLF', Buffer.from(`\n\n${saying('<![CDATA[é]]>&#x20ac;')}`.replaceAll('\n', '\r\n'))],
 ])('reads %s', (_, bytes) => {

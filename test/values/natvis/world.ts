@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { afterEach, beforeEach, vi } from 'vitest';
 import { arrayOf, pointerTo, PRIMITIVE } from '../../../src/symbols/primitive-types';
 import type { RecordType, Type } from '../../../src/symbols/types';
 import type { Format } from '../../../src/values/format';
@@ -7,6 +8,10 @@ import { canonicalName } from '../../../src/values/type-name';
 import { orUnavailable, readInteger, UnavailableError, type Value } from '../../../src/values/value';
 import type { Element, Formatted, Phrase, VisualItem } from '../../../src/values/visualizers';
 import { tempFolder } from '../../support/temp';
+
+// A Visual Studio on this machine must have no say.
+beforeEach(() => ['USERPROFILE', 'ProgramFiles', 'ProgramFiles(x86)'].forEach((name) => vi.stubEnv(name, undefined)));
+afterEach(() => vi.unstubAllEnvs());
 
 /** Every field and element is one 64-bit word, so memory is a list of numbers. */
 export const WORD = PRIMITIVE.int64;
