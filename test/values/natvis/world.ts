@@ -71,7 +71,7 @@ export function world({ rules, memory = [], types = [], options }: Setup) {
   const process = {
     target: { cpu: { pointerSize: 8 }, modules: [module], memory: { read }, moduleAt: () => undefined },
     visualizers: library,
-    debugInfoOf: () => ({ types: { named }, global: () => undefined }),
+    debugInfoOf: () => ({ types: { named }, global: () => undefined, enumerator: () => undefined }),
     nameAt: () => undefined,
   };
 
