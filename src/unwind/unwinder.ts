@@ -54,6 +54,13 @@ export function untouched(frame: Frame, walk: WalkContext): Map<string, bigint |
   return new Map(calleeSaved(walk.target).map((name) => [name, frame.registers.get(name)]));
 }
 
+/** A function with no frame has nowhere to save the vector registers that a call preserves, so it leaves those too. */
+export function untouchedByLeaf(frame: Frame, walk: WalkContext): Map<string, bigint | undefined> {
+  const { cpu, system } = walk.target;
+  const vectors = cpu.name === 'x64' && system.family === 'windows' ? numbered('xmm', 6, 15) : [];
+  return new Map([...untouched(frame, walk), ...vectors.map((name) => [name, frame.registers.get(name)] as const)]);
+}
+
 const numbered = (prefix: string, first: number, last: number): string[] =>
   Array.from({ length: last - first + 1 }, (_, index) => `${prefix}${first + index}`);
 

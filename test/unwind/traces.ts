@@ -5,6 +5,7 @@ import { bufferSource } from '../../src/base/byte-source';
 import { HttpDownloader } from '../../src/symbols/net/http-downloader';
 import { SymbolLibrary } from '../../src/symbols/symbol-library';
 import { openTarget } from '../../src/target/open-target';
+import type { Target } from '../../src/target/target';
 import { CodeMap } from '../../src/unwind/code-map';
 import type { Frame } from '../../src/unwind/frame';
 import { walkStack } from '../../src/unwind/walk';
@@ -29,12 +30,14 @@ export interface Replay {
   folder: string;
   /** Windows keeps 256 bytes of code around each thread's `pc`. */
   code: 'around the pc' | 'none';
+  /** Sees each step while the files are open. */
+  inspect?(step: { target: Target; map: CodeMap; frames: Frame[] }): void;
 }
 
 const SYSTEM = { path: 'C:\\Windows\\System32\\kernel32.dll', base: 0x70000000 };
 
 /** Walks the stack at each step of a trace, and judges it by the calls that were really made. */
-export function replay({ trace, build, folder, code }: Replay) {
+export function replay({ trace, build, folder, code, inspect }: Replay) {
   const { cpu, names, steps }: Trace = JSON.parse(gunzipSync(readFileSync(trace)).toString());
   const parse = (text: string) => new Map(text.split(' ').map((value, index) => [names[index]!, BigInt(`0x${value}`)]));
   const [pc, sp] = [names.at(-1)!, names.find((name) => name.endsWith('sp'))!];
@@ -73,13 +76,15 @@ export function replay({ trace, build, folder, code }: Replay) {
       binaries: (module) => library.constantImageOf(known(module)),
     });
     const map = new CodeMap(target, (module) => library.filesOf(known(module), target.memory.dumped));
-    const frames = [...walkStack(registers, new WalkContext(target, target.mainThread, map))].slice(1);
+    const walked = [...walkStack(registers, new WalkContext(target, target.mainThread, map))];
+    const frames = walked.slice(1);
     const nameOf = (address: bigint) => {
       const place = map.placeAt(address);
       const symbol = place?.symbol();
       return place && symbol ? `${symbol.name}+${(place.rva - symbol.rva).toString(16)}` : address.toString(16);
     };
     const callers = step.callers.map(parse);
+    inspect?.({ target, map, frames: walked });
     return { at: nameOf(registers.get(pc)!), ...judge(frames, callers, pc), frames, callers, nameOf };
   });
   library.close();

@@ -42,6 +42,7 @@ function symbolsOf(functions: FunctionSpec[]): ModuleSymbols {
   };
   return {
     kind: 'pdb',
+    debugInfo: undefined,
     symbolAt(rva) {
       const { index, extent, spec } = find(rva);
       return spec && { ...extent, name: `f${index}`, kind: 'function', parameterBytes: spec.x86?.parameterBytes };

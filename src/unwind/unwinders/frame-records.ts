@@ -5,7 +5,16 @@ import { Evidence } from '../evidence';
 import type { Frame } from '../frame';
 import { possibleFps } from '../possible-fps';
 import { chooseSlot, statedSlot, type SlotChoice } from '../slot-choice';
-import { callerAt, exactSp, isCallAligned, nextCallAligned, slotsBetween, untouched, type Outcome } from '../unwinder';
+import {
+  callerAt,
+  exactSp,
+  isCallAligned,
+  nextCallAligned,
+  slotsBetween,
+  untouched,
+  untouchedByLeaf,
+  type Outcome,
+} from '../unwinder';
 import type { WalkContext } from '../walk-context';
 
 /** MSVC's frame size leaves out up to eight pushes and a word of padding. */
@@ -47,18 +56,28 @@ export function byFrameRecords(frame: Frame, walk: WalkContext): Outcome {
 
 /** Registers are pushed just below the return address. MSVC also saves them in the home slots above it. */
 function saveSlots(frame: Frame, layout: FrameLayout, slot: Address): Iterable<Address> {
-  const first = slot - frame.sp > MOST_PUSHED_BYTES ? slot - MOST_PUSHED_BYTES : frame.sp;
+  // LLVM counts every push but that of a frame pointer.
+  const counted = layout.compiler === 'llvm' ? BigInt(layout.savedRegisterBytes + 8) : MOST_PUSHED_BYTES;
+  const pushed = counted < MOST_PUSHED_BYTES ? counted : MOST_PUSHED_BYTES;
+  const first = slot - frame.sp > pushed ? slot - pushed : frame.sp;
   return slotsBetween(first, layout.compiler === 'llvm' ? slot - 8n : slot + HOME_BYTES, 8n);
 }
 
 function byPossibleFps(frame: Frame, layout: FrameLayout, walk: WalkContext): SlotChoice | undefined {
-  const slots = (frame.possibleFps ?? []).flatMap((rbp) => inBody(frame, rbp, layout, walk)?.slot ?? []);
-  return chooseSlot(
-    slots.sort((a, b) => Number(a - b)),
-    frame,
-    walk,
-    Evidence.callsCallee,
-  );
+  const choices = (frame.possibleFps ?? []).flatMap((rbp) => inBody(frame, rbp, layout, walk) ?? []);
+  const best = (among: SlotChoice[]): SlotChoice | undefined =>
+    chooseSlot(
+      among.map(({ slot }) => slot).sort((a, b) => Number(a - b)),
+      frame,
+      walk,
+      Evidence.callsCallee,
+    );
+  const found = best(choices);
+  if (!found?.guessed) return found;
+  // Room that `alloca` took still holds the return addresses of the function's own earlier calls.
+  const own = walk.placeOf(frame)?.function()?.start;
+  const other = best(choices.filter(({ address }) => walk.functionAt(address - 1n)?.start !== own));
+  return other ? { ...other, guessed: true } : found;
 }
 
 export function fixedBytes(layout: FrameLayout): bigint {
@@ -144,7 +163,8 @@ function prologLength(place: CodePlace, layout: FrameLayout): number {
 /** The records count saved registers without naming them, so few can be recovered. */
 function savedRegisters(frame: Frame, layout: FrameLayout, slot: Address, walk: WalkContext): Saved {
   const isLlvm = layout.compiler === 'llvm';
-  const savesNone = isLlvm ? layout.savedRegisterBytes === 0 : slot === frame.sp && layout.prologEnd === 0;
+  if (slot === frame.sp && layout.prologEnd === 0) return untouchedByLeaf(frame, walk);
+  const savesNone = isLlvm && layout.savedRegisterBytes === 0;
   const saved: Saved = savesNone ? untouched(frame, walk) : new Map<string, bigint | undefined>();
   // A function with a frame pointer pushes RBP first. A catch block, which has its parent's RBP, need not.
   const ownsRbp = isLlvm ? layout.parameterBase === 'fp' : layout.firstParameter?.base === 'fp' && !layout.optimized;

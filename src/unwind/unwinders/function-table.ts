@@ -2,7 +2,7 @@ import { Evidence, weigh } from '../evidence';
 import type { Frame } from '../frame';
 import { unwindArm64 } from '../pdata/arm64';
 import { unwindX64 } from '../pdata/x64';
-import { callerAt, exactSp, untouched, type Outcome } from '../unwinder';
+import { callerAt, exactSp, untouchedByLeaf, type Outcome } from '../unwinder';
 import type { WalkContext } from '../walk-context';
 
 const UNWINDERS = { x64: unwindX64, arm64: unwindArm64, x86: undefined };
@@ -40,6 +40,6 @@ function fromLeaf(frame: Frame, walk: WalkContext): Outcome {
   const pc = walk.withoutSignature(pointer);
   // Assembly code breaks that rule.
   if (weigh(pc, frame, walk) === Evidence.impossible) return 'contradicted';
-  const finding = { foundBy: 'unwind data', guessed: false, saved: untouched(frame, walk) } as const;
+  const finding = { foundBy: 'unwind data', guessed: false, saved: untouchedByLeaf(frame, walk) } as const;
   return callerAt(walk, pc, isArm ? sp : sp + walk.wordSize, finding);
 }

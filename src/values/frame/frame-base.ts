@@ -62,16 +62,17 @@ function virtualFrame(site: FrameSite, target: Target): Base | undefined {
 function derivedRbp({ physical, caller, place }: FrameSite): Base | undefined {
   const layout = place?.layout();
   if (layout?.parameterBase !== 'fp' || caller?.position !== 'return-address') return undefined;
-  const depth = rbpDepth(layout);
-  const address = depth === undefined ? undefined : caller.sp - 8n - depth;
+  // In MSVC's debug builds, the frame's recorded size counts from RBP.
+  const depth = layout.compiler === 'llvm' ? llvmFramePointerDepth(layout) : fixedBytes(layout);
+  const address = caller.sp - 8n - depth;
   // One of the callees must have saved that very value, or left it alone.
-  if (address === undefined || address < physical.sp || physical.possibleFps?.includes(address) === false)
-    return undefined;
+  const isConfirmed = physical.possibleFps?.includes(address) ?? (layout.compiler === 'llvm' || homeFollows(layout));
+  if (!isConfirmed || address < physical.sp || (layout.compiler !== 'llvm' && layout.optimized)) return undefined;
   return { address, doubt: caller.guessed ? FROM_A_GUESS : undefined };
 }
 
-function rbpDepth(layout: FrameLayout): bigint | undefined {
-  if (layout.compiler === 'llvm') return llvmFramePointerDepth(layout);
-  // In MSVC's debug builds, the frame's recorded size counts from RBP.
-  return layout.compiler === 'msvc' && !layout.optimized && layout.localBase === 'fp' ? fixedBytes(layout) : undefined;
+/** Whether the first parameter's home lies just above the recorded frame, or above a hidden return pointer there. */
+function homeFollows(layout: FrameLayout): boolean {
+  const { firstParameter } = layout;
+  return firstParameter?.base === 'fp' && [8, 16].includes(firstParameter.offset - Number(fixedBytes(layout)));
 }

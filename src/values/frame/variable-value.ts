@@ -6,6 +6,7 @@ import { baseAddress } from './frame-base';
 import type { FrameSite } from './frame-site';
 import { globalValue } from './globals';
 import { OPTIMIZED_OUT, registerBytes } from './registers';
+import { isUnsetSlot } from './unset-slot';
 
 export interface VariableSite extends FrameSite {
   readonly process: Process;
@@ -18,8 +19,25 @@ interface Found {
   readonly doubt?: string | undefined;
 }
 
-export function variableValue({ type, locations }: VariableRecord, site: VariableSite): Value {
-  return { type, ...firstKnown(locations, site), module: site.module };
+export function variableValue(variable: VariableRecord, site: VariableSite): Value {
+  const { located, doubt } = firstKnown(variable.locations, site);
+  const inSlot = located.kind === 'memory' ? slotDoubt(variable, site) : undefined;
+  return { type: variable.type, located, doubt: doubt ?? inSlot, module: site.module };
+}
+
+/** What live ranges do not tell of a stack slot. */
+function slotDoubt({ role, type, locations }: VariableRecord, site: VariableSite): string | undefined {
+  const slot = locations.find((location) => location.kind === 'relative');
+  if (!slot || slot.indirect !== undefined) return undefined;
+  const { physical, place, process, inlineDepth } = site;
+  if (role === 'local') {
+    return isUnsetSlot(slot.base, slot.offset, type.size, site, process.target) ? 'it has not been set yet' : undefined;
+  }
+  // x86 passes the arguments of a tail call in the function's own parameters.
+  const isReusable = role === 'parameter' && inlineDepth === 0 && process.target.cpu.name === 'x86';
+  return isReusable && physical.position === 'interrupted' && place?.layout()?.optimized
+    ? 'optimized code may have reused its stack slot for a tail call'
+    : undefined;
 }
 
 function firstKnown(locations: readonly VariableLocation[], site: VariableSite): Found {

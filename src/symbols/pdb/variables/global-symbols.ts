@@ -15,7 +15,7 @@ import type { PdbTypes } from '../types/pdb-types';
 const GLOBALS = "The PDB's global symbols";
 const CACHED_NAMES = 1024;
 /** Guards, exception tables, RTTI and the like, which no source declares. */
-const COMPILERS_OWN = /^[$?]|\$initializer\$$|`(?:vftable|vbtable|RTTI|string)|^__[\dA-F]{8}_/;
+const COMPILERS_OWN = /^[$?]|\$initializer\$$|`(?:vftable|vbtable|RTTI|string)|@/;
 
 /** What a PDB declares outside functions. */
 export class GlobalSymbols {
@@ -39,7 +39,7 @@ export class GlobalSymbols {
     private readonly guard: Guard,
   ) {}
 
-  /** Throws an `InputError` if only other files have one of this name, and they disagree. */
+  /** Throws an `InputError` if only other files than that of `near` have one of this name, and they disagree. */
   named(name: string, near: Rva | undefined): GlobalSymbol | undefined {
     const all = this.recordsNamed(name);
     // A variable hides a type, as in C's `struct stat stat`.
@@ -49,6 +49,7 @@ export class GlobalSymbols {
       values.find((record) => here !== undefined && this.ownerOf(record) === here) ??
       values.find((record) => 'isLocal' in record && !record.isLocal);
     if (!chosen && new Set(values.map(identityOf)).size > 1) {
+      if (here === undefined) return undefined;
       throw new InputError(
         `Several source files have their own "${printable(name)}".`,
         'Select a frame in the one that you mean.',
@@ -151,5 +152,5 @@ function spellingsOf(name: string): Set<string> {
     .replace(/\s*([,<>])\s*/g, '$1')
     .replace(/>(?=>)/g, '> ')
     .replace(/(?<=[\w>])\s*(?=[*&])/g, ' ');
-  return new Set([name, spaced, `\`anonymous namespace'::${name}`]);
+  return new Set([name, spaced]);
 }
