@@ -1,28 +1,72 @@
 // Takes the screenshots of docs/images/ in real VS Code.
 import { join } from 'node:path';
+import { containerFiles } from '../../test/vscode/support/containers.mjs';
 import { ROOT } from '../project.mjs';
 import { Lab, packageExtension, SAMPLE } from './lab.mjs';
 
-const lab = await Lab.open(packageExtension());
-try {
-  const settings = {
-    'editor.minimap.enabled': false,
-    'debug.toolBarLocation': 'docked',
-    'editor.stickyScroll.enabled': false,
-  };
-  const folder = lab.workspace({ '.': { copy: SAMPLE }, '.vscode/settings.json': JSON.stringify(settings) }, 'shop');
-  const window = await (await lab.window({ folder, viewport: { width: 1280, height: 720 } })).ready();
-  await window.clickInExplorer('sample.dmp');
+const IMAGES = join(ROOT, 'docs', 'images');
+
+const SETTINGS = {
+  'editor.minimap.enabled': false,
+  'debug.toolBarLocation': 'docked',
+  'debug.internalConsoleOptions': 'neverOpen',
+  'editor.stickyScroll.enabled': false,
+};
+
+async function debug(lab, name, files, dump) {
+  const folder = lab.workspace({ ...files, '.vscode/settings.json': JSON.stringify(SETTINGS) }, name);
+  const window = await (await lab.window({ folder, viewport: { width: 1500, height: 800 } })).ready();
+  await window.clickInExplorer(dump);
   await window.page.locator('.exception-widget').waitFor();
-  for (const title of ['Variables', 'Watch', 'Breakpoints']) await window.collapse(title);
+  for (const title of ['Watch', 'Breakpoints']) await window.collapse(title);
+  await window.dragSidebarEdgeTo(500);
+  return window;
+}
+
+function save({ page }, name) {
+  return page.screenshot({ path: join(IMAGES, name), animations: 'disabled' });
+}
+
+async function sample(lab) {
+  const window = await debug(lab, 'shop', { '.': { copy: SAMPLE } }, 'sample.dmp');
   await window.expand('Modules');
   await window.row('Modules', 'sample.exe').waitFor();
   await window.row('Call Stack', 'Shop::checkOut').waitFor();
-  await window.dragSidebarEdgeTo(540);
-  await window.dragPaneTopTo('Modules', 440);
+  await window.dragPaneTopTo('Call Stack', 250);
+  await window.dragPaneTopTo('Modules', 640);
+  await window.inlineValues.first().waitFor();
   await window.page.locator('.exception-widget .description').click();
   await window.page.mouse.move(0, 0);
-  await window.page.screenshot({ path: join(ROOT, 'docs', 'images', 'session.png'), animations: 'disabled' });
+  await save(window, 'session.png');
+
+  await window.collapse('Modules');
+  await window.row('Call Stack', 'Shop::totalFor').click();
+  await window.dragPaneTopTo('Call Stack', 560);
+  await window.revealVariable([/^\s*this\b/, /^\s*order\b/, /^\s*items\b/], 'items');
+  await window.expectText(window.inlineValues, /postage/);
+  await window.hoverOver('order.subtotal()', 'order');
+  await save(window, 'variables.png');
+}
+
+async function containers(lab) {
+  const window = await debug(lab, 'containers', containerFiles(), 'containers.dmp');
+  await window.collapse('Call Stack');
+  const pane = await window.expand('Watch');
+  await window.collapse('Variables');
+  for (const name of ['longString', 'strings', 'map', 'shared', 'optional', 'tuple', 'thousand']) {
+    await window.addWatch(name);
+  }
+  for (const name of ['thousand', 'map', 'strings']) await window.row('Watch', new RegExp(`^\\s*${name} `)).click();
+  await window.expectText(pane, /\[1\] ?= ?"two"/);
+  await window.page.mouse.move(0, 0);
+  await pane.screenshot({ path: join(IMAGES, 'containers.png'), animations: 'disabled' });
+}
+
+const lab = await Lab.open(packageExtension());
+try {
+  await sample(lab);
+  await lab.closeWindows();
+  await containers(lab);
 } finally {
   await lab.close();
 }

@@ -136,6 +136,42 @@ export class Workbench {
     return this.row('Variables', new RegExp(`^\\s*${name}\\b`));
   }
 
+  async addWatch(expression) {
+    const pane = await this.expand('Watch');
+    await pane.locator('.pane-header').hover();
+    await pane.getByRole('button', { name: 'Add Expression' }).click();
+    await pane.locator('input').fill(expression);
+    await this.page.keyboard.press('Enter');
+  }
+
+  /** The values that the editor shows after its lines. */
+  get inlineValues() {
+    return this.page.locator('.editor-instance .debug-inline-value');
+  }
+
+  /** Rests the mouse on `word` in the editor's line that holds `text`, and returns the debugger's hover. */
+  async hoverOver(text, word) {
+    const line = this.editorText.locator('.view-line', { hasText: text }).first();
+    const hover = this.page.locator('.debug-hover-widget:visible');
+    await until(async () => {
+      const { x, y } = await line.evaluate((element, wanted) => {
+        const walker = element.ownerDocument.createTreeWalker(element);
+        while (walker.nextNode()) {
+          const at = walker.currentNode.nodeValue?.indexOf(wanted) ?? -1;
+          if (at < 0) continue;
+          const range = element.ownerDocument.createRange();
+          range.setStart(walker.currentNode, at + 1);
+          return range.getBoundingClientRect().toJSON();
+        }
+        return {};
+      }, word);
+      await this.page.mouse.move(x, y + 6);
+      await this.page.mouse.move(x + 2, y + 8);
+      await hover.waitFor({ timeout: 3000 });
+    });
+    return hover;
+  }
+
   /** The visible frames, top first, as `FUNCTION @ FILE:LINE`. */
   async frames() {
     const frames = await this.page.locator('.debug-call-stack .monaco-list-row:has(.stack-frame)').evaluateAll((rows) =>

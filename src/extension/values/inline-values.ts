@@ -14,14 +14,17 @@ type Variables = readonly DebugProtocol.Variable[];
 
 const LONGEST_VALUE = 48;
 const DOUBT = / ?\(unsure: [^)]*\)/g;
+/** An address before a pointer's target takes the room that the target needs. Strings match only to be kept whole. */
+const STRING_OR_ADDRESS = /("(?:\\.|[^"\\])*")|\b0x[\da-f]{8,16} (?=(?:u8|[LuU])?"|\{|\(null\))/g;
 const HIDDEN = /^(\S+) \(hidden\b/;
 
-/** The doubt about a value loses its reason, but is never cut off. A cut falls between words, not within a number. */
+/** A doubt loses its reason, and comes first, where the editor's edge cannot cut it off. */
 function shortened(value: string): string {
   const bare = value.replace(DOUBT, '');
-  const start = Array.from(bare).slice(0, LONGEST_VALUE).join('');
-  const text = start === bare ? bare : `${start.replace(/ \S{0,20}$/, ' ')}…`;
-  return bare === value ? text : `${text} (unsure)`;
+  const brief = bare.replace(STRING_OR_ADDRESS, '$1');
+  const start = Array.from(brief).slice(0, LONGEST_VALUE).join('');
+  const text = start === brief ? brief : `${start.replace(/ \S{0,20}$/, ' ')}…`;
+  return bare === value ? text : `(unsure) ${text}`;
 }
 
 async function childrenOf(adapter: Adapter, parent?: { variablesReference: number }): Promise<Variables> {

@@ -75,5 +75,10 @@ it('finds where an inlined function starts', async () => {
 
 it('cuts a long value, but not the doubt about it', async () => {
   const [text] = await shown(['void f(T x) {'], { x: `{${'a=1 '.repeat(40)}} (unsure: why)` });
-  expect(text).toMatch(/^1: x = \{a=1.{40,48}… \(unsure\)$/);
+  expect(text).toMatch(/^1: x = \(unsure\) \{(a=1 )+…$/);
+});
+
+it("leaves out the address before a pointer's target", async () => {
+  const p = '0x0000000140002000 {s=0x0000000140002010 "0x12345678 {" n=0x00000001}';
+  expect(await shown(['void f(T* p) {'], { p })).toEqual(['1: p = {s="0x12345678 {" n=0x00000001}']);
 });

@@ -39,6 +39,11 @@ export default {
     await window.page.mouse.wheel(0, -100_000);
     await window.expectText(first, /^00000000 /);
 
+    await box.fill('&cents');
+    await box.press('Enter');
+    // The second order's subtotal: 3200 + 3 * 650 = 0x141e.
+    await window.expectText(page.locator('.bytes .target'), /^1e$/);
+
     await box.fill('nonsense');
     await box.press('Enter');
     await window.expectText(page.getByRole('alert'), /\w+/);
@@ -47,6 +52,7 @@ export default {
   async "a register's context menu opens the memory that it points to"(lab) {
     const window = await debugSample(lab);
     for (const title of ['Watch', 'Call Stack']) await window.collapse(title);
+    await window.row('Variables', 'Locals').click();
     const register = await window.revealVariable(['Registers'], 'rsp');
     const [value] = /0x[\da-f]+/.exec(await register.innerText());
     await window.chooseInContextMenu(register, 'View Memory');
