@@ -53,9 +53,12 @@ const TABLES = {
     return table(['Command', 'Does'], rows);
   },
   async commands() {
-    const { COMMANDS } = await load('src/console/commands.ts');
-    const rows = COMMANDS.map(({ names, usage, summary }) => [code(usage), names.map(code).join(' '), summary]);
-    return table(['Command', 'Names', 'Does'], rows);
+    const { FAMILIES } = await load('src/console/commands.ts');
+    const rowOf = ({ names, usage, summary }) => [names.map(code).join(' '), code(usage), summary];
+    const sections = FAMILIES.map(
+      ({ title, commands }) => `### ${title}\n\n${table(['Names', 'Usage', 'Does'], commands.map(rowOf))}`,
+    );
+    return sections.join('\n\n');
   },
 };
 

@@ -1,7 +1,6 @@
 import type { Registers } from '../arch/cpu';
 import { InputError } from '../base/errors';
 import type { Session } from '../session/session';
-import type { Invocation } from './command';
 
 const RADIX_PREFIXES: Readonly<Record<string, string>> = { '0n': '', '0x': '0x', '0t': '0o', '0y': '0b' };
 
@@ -11,11 +10,6 @@ export function parseNumber(text: string): bigint | undefined {
   if (!/^(0n\d+|0t[0-7]+|0y[01]+|(0x)?[\da-f]+)$/.test(digits)) return undefined;
   const prefix = RADIX_PREFIXES[digits.slice(0, 2)];
   return BigInt(prefix === undefined ? `0x${digits}` : prefix + digits.slice(2));
-}
-
-export async function registersAt({ session, position }: Pick<Invocation, 'session' | 'position'>): Promise<Registers> {
-  const frames = await session.stackOf(position.thread).frames(position.frameIndex + 1);
-  return frames[position.frameIndex]?.physical.registers ?? new Map<string, bigint>();
 }
 
 /** The value of a register of the CPU; `undefined` if `name` is none. Throws if the frame does not have it. */

@@ -1,24 +1,152 @@
 import { InputError } from '../base/errors';
 import { printable } from '../base/text';
-import type { Command, Invocation } from './command';
+import { takingTurns } from '../base/turns';
+import type { Session } from '../session/session';
+import { summaryOf } from '../values/display/summary';
+import { suggestion } from '../values/expression/errors';
+import { evaluateText } from '../values/expression/evaluate';
+import type { Formatted } from '../values/visualizers';
+import type { Invocation, Position, Print, Terminal } from './command';
 import { COMMANDS } from './commands';
+import { firstWordOf, parseCommand, splitAtSeparator } from './lookup';
+import { scopeAt } from './position';
+import { ConsoleState } from './state';
+import { refusalOfCommand } from './unsupported';
 
-/** Runs a line of commands, which `;` separates. The first that fails ends the line with an `InputError`. */
-export async function runCommandLine(line: string, context: Omit<Invocation, 'args'>): Promise<void> {
-  for (const text of line.split(/[;\n]/).map((part) => part.trim())) {
-    if (text === '') continue;
-    const { name, command } = lookUp(text);
-    if (!command) throw new InputError(`"${printable(name)}" is not a command.`, 'Type .help for the list.');
-    await command.run({ ...context, args: text.slice(name.length).trim() });
+/** The prefixes by which the C++ extension's and LLDB's users mark a command. */
+const COMMAND_PREFIX = /^(?:-exec\s+|`)/;
+/** A script or a loop may run itself. */
+const DEEPEST_NESTING = 32;
+
+interface Run {
+  readonly terminal: Terminal;
+  readonly print: Print;
+  /** `undefined`: wherever the console stands when a command starts. */
+  readonly position: Position | undefined;
+  readonly turn: () => Promise<void>;
+  readonly depth: number;
+}
+
+/** WinDbg's command line over a session. */
+export class CommandConsole {
+  readonly state: ConsoleState;
+
+  constructor(private readonly session: Session) {
+    this.state = new ConsoleState(session);
+  }
+
+  get prompt(): string {
+    return `0:${String(this.state.position.stack.thread.index).padStart(3, '0')}> `;
+  }
+
+  /**
+   * Runs what was typed. The first command that fails ends it with an `InputError`. Input that is a single C++
+   * expression is handed back instead of being printed, as an editor can expand it.
+   */
+  async enter(input: string, terminal: Terminal): Promise<Formatted | undefined> {
+    const print: Print = (text, link) => {
+      const line = printable(text.replaceAll('\t', '    '));
+      this.state.log?.write(line);
+      terminal.print(line, link);
+    };
+    const run = { terminal, print, position: undefined, turn: takingTurns(terminal.signal), depth: 0 };
+    const text = input.trim();
+    this.state.log?.write(this.prompt + printable(text));
+    try {
+      if (this.isOneExpression(text)) return await this.evaluateLogged(text, run);
+      for (const line of text.replace(COMMAND_PREFIX, '').split(/\r?\n/)) await this.runLine(line, run);
+      await this.mentionVariable(text, run);
+      return undefined;
+    } catch (error) {
+      if (error instanceof InputError) this.state.log?.write(printable(error.message));
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.state.log?.close();
+  }
+
+  private isOneExpression(text: string): boolean {
+    const isSingle = text !== '' && !text.includes('\n') && splitAtSeparator(text)[0] === text;
+    return isSingle && !COMMAND_PREFIX.test(text) && !parseCommand(text, COMMANDS);
+  }
+
+  private async runLine(line: string, run: Run): Promise<void> {
+    if (run.depth > DEEPEST_NESTING) throw new InputError(`Commands are nested more than ${DEEPEST_NESTING} deep.`);
+    for (let text = line.trim(); text !== '' && !this.state.hasQuit; text = text.trim()) {
+      await run.turn();
+      const parsed = parseCommand(text, COMMANDS);
+      if (parsed) {
+        await parsed.command.run(this.invocation(parsed.name, parsed.args, run));
+        text = parsed.rest;
+      } else {
+        const [expression, rest] = splitAtSeparator(text);
+        if (expression.trim() !== '') run.print(this.summary(await this.evaluate(expression.trim(), run)));
+        text = rest;
+      }
+    }
+  }
+
+  private invocation(name: string, args: string, run: Run): Invocation {
+    const { session, state } = this;
+    const { terminal, print, turn } = run;
+    return {
+      name,
+      args,
+      session,
+      state,
+      print,
+      turn,
+      position: run.position ?? state.position,
+      signal: terminal.signal,
+      clear: () => terminal.clear(),
+      run: (line, changes) => this.runLine(line, { ...run, ...changes, depth: run.depth + 1 }),
+    };
+  }
+
+  /** A variable may well be named `p` or `t`, so only what fails as C++ is taken for a command that is not here. */
+  private async evaluate(text: string, run: Run): Promise<Formatted> {
+    try {
+      return evaluateText(text, await scopeAt(this.invocation('', '', run)));
+    } catch (error) {
+      throw error instanceof InputError ? (asCommandError(text, error) ?? error) : error;
+    }
+  }
+
+  private async evaluateLogged(text: string, run: Run): Promise<Formatted> {
+    const result = await this.evaluate(text, run);
+    this.state.log?.write(this.summary(result));
+    return result;
+  }
+
+  private summary({ value, format }: Formatted): string {
+    return summaryOf(value, format, this.session.values.process);
+  }
+
+  private async mentionVariable(text: string, run: Run): Promise<void> {
+    if (!/^\w+$/.test(text) || this.state.hasQuit) return;
+    const scope = await scopeAt(this.invocation('', '', run));
+    if (scope.variableNames().includes(text))
+      run.print(`(That was the command ${text}. For the variable, type ?? ${text})`);
   }
 }
 
-/** Whether a line is meant as commands rather than as a C++ expression. */
-export function isCommandLine(line: string): boolean {
-  return /^\s*(\.[a-z]|$)/i.test(line) || lookUp(line.trim()).command !== undefined;
-}
-
-function lookUp(text: string): { name: string; command: Command | undefined } {
-  const [name = text] = /^[.!]?[a-z]\w*|^~/i.exec(text) ?? [];
-  return { name, command: COMMANDS.find(({ names }) => names.includes(name.toLowerCase())) };
+/** What to say if text that failed as C++ looks more like a command. */
+function asCommandError(text: string, failure: InputError): InputError | undefined {
+  const word = firstWordOf(text);
+  const isUnknownWord = failure.problem.includes(`"${word.replace(/^!/, '')}" is not defined`);
+  if (!isUnknownWord && !/^(\.[a-z]|[.!]?\w+\s+[\w@"/-][^=]*$|#)/i.test(text)) return undefined;
+  const refusal = refusalOfCommand(word);
+  if (refusal) return refusal;
+  const near = suggestion(
+    word,
+    COMMANDS.flatMap(({ names }) => names),
+  );
+  if (/^[.!]/.test(word)) return new InputError(`${word} is not a command.`, near ?? 'Type .help for the list.');
+  if (!isUnknownWord && near === undefined) return undefined;
+  return new InputError(
+    `"${word}" is neither a command nor a name that is known here.`,
+    failure.remedy ?? near ?? 'Type .help for the commands.',
+  );
 }

@@ -38,6 +38,8 @@ export interface CustomRequests {
 export interface CustomEvents {
   /** The stopped thread has frames of Windows' own modules without symbols, and Microsoft's server is not in the path. */
   'dumpdbg/systemSymbolsMissing': { modules: string[] };
+  /** The console has moved to this frame, counted as `stackTrace` counts. It is sent at every move, with no `output`. */
+  'dumpdbg/selectFrame': { threadId: number; frameIndex: number };
   'dumpdbg/credentialsNeeded': { origin: string };
   /** A PDB names this host for a source file that is to be shown. Nothing has been sent to it. */
   'dumpdbg/hostConsentNeeded': { host: string; url: string; buildPath: string };

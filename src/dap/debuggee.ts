@@ -2,11 +2,13 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { InputError } from '../base/errors';
 import { printable } from '../base/text';
 import type { Position } from '../console/command';
+import { scopeAt } from '../console/position';
 import type { Session } from '../session/session';
 import type { StackFrame } from '../session/stack';
 import type { Thread } from '../target/target';
 import type { Format } from '../values/format';
 import type { FrameScope } from '../values/frame/frame-scope';
+import { EditorConsole } from './editor-console';
 import type { Client } from './handler';
 import { Handles } from './handles';
 import { Notices } from './notices';
@@ -20,6 +22,7 @@ export class Debuggee {
   readonly frames = new Handles<StackFrame | Thread>('frame');
   readonly variables = new Handles<VariableList>('list of variables');
   readonly sources: SourceTable;
+  readonly console: EditorConsole;
   readonly notices: Notices;
   private readonly news: SymbolNews;
   hexDisplay = false;
@@ -32,6 +35,7 @@ export class Debuggee {
   ) {
     this.notices = new Notices(client);
     this.sources = new SourceTable(session, client, this.notices);
+    this.console = new EditorConsole(this);
     this.news = new SymbolNews(this);
     this.threads = new Map(session.target.threads.map((thread) => [thread.id, thread]));
   }
@@ -52,12 +56,12 @@ export class Debuggee {
   /** Where a command or expression acts: at the given frame, else at the top of the stopped thread. */
   position(frameId: number | undefined): Position {
     const row = frameId === undefined ? this.session.stoppedThread : this.frames.get(frameId);
-    return 'physical' in row ? { thread: row.thread, frameIndex: row.index } : { thread: row, frameIndex: 0 };
+    const [thread, frameIndex] = 'physical' in row ? [row.thread, row.index] : [row, 0];
+    return { stack: this.session.stackOf(thread), frameIndex };
   }
 
   scopeAt(frameId: number | undefined, signal: AbortSignal): Promise<FrameScope> {
-    const { thread, frameIndex } = this.position(frameId);
-    return this.session.values.scopeOf(thread, frameIndex, signal);
+    return scopeAt({ session: this.session, position: this.position(frameId), signal });
   }
 
   formatFor(asked: DebugProtocol.ValueFormat | undefined): Format {
@@ -77,6 +81,15 @@ export class Debuggee {
     this.client.send('stopped', { ...why, threadId: stoppedThread.id, allThreadsStopped: true });
   }
 
+  /** Moves the editor's selection as far as it can be moved: a stop selects a thread, and VS Code's extension a frame. */
+  select({ stack: { thread }, frameIndex }: Position, threadBefore: Thread): void {
+    if (!this.announced) return;
+    if (thread === this.session.stoppedThread && thread !== threadBefore) this.announceStop();
+    else if (thread !== threadBefore)
+      this.client.send('stopped', { reason: 'pause', description: 'Selected', threadId: thread.id });
+    this.client.send('dumpdbg/selectFrame', { threadId: thread.id, frameIndex });
+  }
+
   /** Has the editor ask for everything again. One that knows no `invalidated` does so at a new stop. */
   refresh(): void {
     this.sources.forgetTexts();
@@ -87,6 +100,7 @@ export class Debuggee {
 
   close(): void {
     this.news.close();
+    this.console.close();
     this.session.close();
   }
 

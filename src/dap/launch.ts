@@ -3,7 +3,7 @@ import { fileNameOf, plural, printable } from '../base/text';
 import { Session } from '../session/session';
 import { Debuggee } from './debuggee';
 import type { Client } from './handler';
-import { consoleOutput } from './handlers/evaluate';
+import { evaluate } from './handlers/evaluate';
 import { parseLaunchArguments } from './launch-attributes';
 
 /** Opens the dump that a `launch` or `attach` request names, says what it is, and runs its `initCommands`. */
@@ -18,7 +18,8 @@ export async function launch(args: unknown, client: Client, signal: AbortSignal)
     for (const line of initCommands) {
       debuggee.print(`> ${printable(line)}`);
       try {
-        debuggee.print(await consoleOutput(line, undefined, { debuggee, signal }));
+        const { result } = await evaluate({ expression: line, context: 'repl' }, { debuggee, signal });
+        if (result !== '') debuggee.print(result);
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         warn(error.message);

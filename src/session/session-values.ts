@@ -9,6 +9,7 @@ import type { CodeMap } from '../unwind/code-map';
 import type { Thread } from '../target/target';
 import type { SessionOptions } from './options';
 import type { Session } from './session';
+import type { Stack } from './stack';
 
 const NO_FRAME = {
   physical: {
@@ -55,8 +56,12 @@ export class SessionValues {
   }
 
   /** The names that a frame sees. A thread without that frame still sees the globals. */
-  async scopeOf(thread: Thread, frameIndex: number, signal?: AbortSignal): Promise<FrameScope> {
-    const stack = this.session.stackOf(thread);
+  scopeOf(thread: Thread, frameIndex: number, signal?: AbortSignal): Promise<FrameScope> {
+    return this.scopeIn(this.session.stackOf(thread), frameIndex, signal);
+  }
+
+  async scopeIn(stack: Stack, frameIndex: number, signal?: AbortSignal): Promise<FrameScope> {
+    const { thread } = stack;
     const frame = (await stack.frames(frameIndex + 1, signal))[frameIndex];
     const { physical, inlineDepth } = frame ?? NO_FRAME;
     const callerIndex = frameIndex + inlineDepth + 1;

@@ -38,6 +38,7 @@ export class Session {
   readonly symbols: SessionSymbols;
   readonly sources: SourceLibrary;
   private readonly stacks = new Map<Thread, Stack>();
+  private readonly otherStacks: Stack[] = [];
   private code: CodeMap;
   private currentValues: SessionValues | undefined;
 
@@ -58,7 +59,7 @@ export class Session {
       if (kind !== 'changed') return;
       this.code = newCodeMap();
       this.currentValues = undefined;
-      for (const stack of this.stacks.values()) stack.reset();
+      for (const stack of [...this.stacks.values(), ...this.otherStacks]) stack.reset();
     });
   }
 
@@ -106,8 +107,23 @@ export class Session {
 
   /** The crashed thread's starts at its exception. Walking it starts the downloads that its frames need. */
   stackOf(thread: Thread): Stack {
-    const stack = this.stacks.get(thread) ?? new Stack(thread, this.stackSource(thread));
+    const stack =
+      this.stacks.get(thread) ??
+      new Stack(
+        thread,
+        this.stackSource(thread, () => this.registersOf(thread)),
+      );
     this.stacks.set(thread, stack);
+    return stack;
+  }
+
+  /** A thread's stack from other registers than its usual ones. */
+  stackFrom(thread: Thread, registers: Registers | undefined): Stack {
+    const stack = new Stack(
+      thread,
+      this.stackSource(thread, () => registers),
+    );
+    this.otherStacks.push(stack);
     return stack;
   }
 
@@ -175,9 +191,9 @@ export class Session {
     return rva === undefined ? undefined : place.module.start + BigInt(rva);
   }
 
-  private stackSource(thread: Thread): StackSource {
+  private stackSource(thread: Thread, registers: () => Registers | undefined): StackSource {
     return {
-      walk: () => walkStack(this.registersOf(thread), new WalkContext(this.target, thread, this.code)),
+      walk: () => walkStack(registers(), new WalkContext(this.target, thread, this.code)),
       finishLoading: () => this.symbols.unpackLocal(),
       expand: (physical) => {
         const location = { ...this.locate(codeAddressOf(physical)), address: physical.pc };

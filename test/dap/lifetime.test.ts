@@ -36,7 +36,7 @@ test('a dump with no exception opens paused on the main thread', async () => {
 
 test('runs initCommands, going on after one that fails', async () => {
   const client = await debug({ ...synthetic({}), initCommands: ['nonsense', '~'] });
-  expect(client.output).toMatch(/"nonsense" is not a command[^]*Id: /);
+  expect(client.output).toMatch(/"nonsense" is neither a command[^]*Id: /);
 });
 
 test.each(NOT_DUMPS)('refuses %s by name', async (_, path, words) => {

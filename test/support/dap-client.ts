@@ -82,7 +82,12 @@ export class DapClient {
 
   /** The lines that the Debug Console answers with. */
   async console(expression: string, frameId?: number): Promise<string[]> {
-    return (await this.request('evaluate', { expression, frameId, context: 'repl' })).result.split('\n');
+    const seen = this.events('output').length;
+    const { result } = await this.request('evaluate', { expression, frameId, context: 'repl' });
+    const printed = this.events('output')
+      .slice(seen)
+      .filter(({ category }) => category === 'stdout');
+    return [...printed.map(({ output }) => output), result].join('').replace(/\n$/, '').split('\n');
   }
 
   private async childrenOf(parent?: { variablesReference: number }): Promise<DebugProtocol.Variable[]> {

@@ -1,12 +1,11 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { InputError } from '../../base/errors';
-import { isCommandLine, runCommandLine } from '../../console/console';
+import { completeLine } from '../../console/completion';
 import { summaryOf } from '../../values/display/summary';
-import { complete } from '../../values/expression/completion';
 import { evaluateText } from '../../values/expression/evaluate';
 import { orUnavailable, readInteger, UnavailableError, type Value } from '../../values/value';
 import type { Process } from '../../values/process';
-import type { Handler, RequestContext } from '../handler';
+import type { Handler } from '../handler';
 import { variableOf } from '../variable';
 
 const CLIPBOARD_ROOM = { string: 1 << 20, list: 20_000 };
@@ -16,12 +15,15 @@ export const evaluate: Handler<DebugProtocol.EvaluateArguments, DebugProtocol.Ev
   request,
 ) => {
   const { expression, frameId, context } = args;
-  if (context === 'repl' && isCommandLine(expression)) {
-    return { result: await consoleOutput(expression, frameId, request), variablesReference: 0 };
-  }
   const { debuggee, signal } = request;
+  if (context === 'repl') debuggee.console.follow(frameId);
+  const result =
+    context === 'repl'
+      ? await debuggee.console.enter(expression, signal)
+      : evaluateText(expression, await debuggee.scopeAt(frameId, signal));
+  if (typeof result === 'string') return { result, variablesReference: 0 };
   const { presenter, process } = debuggee.session.values;
-  const { value, format: own } = evaluateText(expression, await debuggee.scopeAt(frameId, signal));
+  const { value, format: own } = result;
   const format = { ...own, radix: own.radix ?? debuggee.formatFor(args.format).radix };
   if (context === 'clipboard')
     return { result: summaryOf(value, format, process, CLIPBOARD_ROOM), variablesReference: 0 };
@@ -55,9 +57,15 @@ export const completions: Handler<DebugProtocol.CompletionsArguments, DebugProto
   const { firstColumn } = debuggee.client;
   const cursor = column - firstColumn;
   if (cursor < 0) throw new InputError(`Column ${column} is before the text.`);
-  const found = complete(text, cursor, await debuggee.scopeAt(frameId, signal));
+  debuggee.console.follow(frameId);
+  const found = await completeLine(text, cursor, {
+    session: debuggee.session,
+    position: debuggee.console.position,
+    signal,
+  });
   return {
-    targets: found.map(({ label, kind, start }) => ({
+    targets: found.map(({ label, kind, start, detail }) => ({
+      detail,
       label,
       type: kind,
       start: start + firstColumn,
@@ -65,25 +73,3 @@ export const completions: Handler<DebugProtocol.CompletionsArguments, DebugProto
     })),
   };
 };
-
-/** What a line of commands prints. If one fails, what the earlier ones printed is still shown. */
-export async function consoleOutput(
-  line: string,
-  frameId: number | undefined,
-  { debuggee, signal }: RequestContext,
-): Promise<string> {
-  const lines: string[] = [];
-  const { session } = debuggee;
-  try {
-    await runCommandLine(line, {
-      session,
-      signal,
-      position: debuggee.position(frameId),
-      print: (text) => lines.push(text),
-    });
-  } catch (error) {
-    if (lines.length > 0) debuggee.print(lines.join('\n'));
-    throw error;
-  }
-  return lines.join('\n');
-}

@@ -1,8 +1,8 @@
-import type { RegisterDescription } from '../../arch/cpu';
-import { hexDigits } from '../../base/address';
-import { InputError } from '../../base/errors';
-import { registersAt } from '../address-expression';
-import type { Command } from '../command';
+import type { RegisterDescription } from '../../../arch/cpu';
+import { hexDigits } from '../../../base/address';
+import { InputError } from '../../../base/errors';
+import { registersAt } from '../../position';
+import type { Command } from '../../command';
 
 const LINE_WIDTH = 72;
 const SHOWN_GROUPS = ['general', 'segment', 'flags'];
@@ -27,8 +27,7 @@ export const showRegisters: Command = {
     });
     const groups = named.length > 0 ? [named] : SHOWN_GROUPS.map((group) => all.filter((one) => one.group === group));
     for (const group of groups) for (const line of wrap(group.map(text))) print(line);
-    if (session.stackOf(position.thread).known[position.frameIndex]?.physical.guessed)
-      print('(This frame is guessed.)');
+    if (position.stack.known[position.frameIndex]?.physical.guessed) print('(This frame is guessed.)');
   },
 };
 

@@ -1,9 +1,9 @@
-import { InputError } from '../../base/errors';
-import { printable } from '../../base/text';
-import { compare } from '../../base/search';
-import type { UnloadedModule } from '../../target/target';
-import type { Command } from '../command';
-import { formatPointer, pointerWidth } from '../format';
+import { InputError } from '../../../base/errors';
+import { printable } from '../../../base/text';
+import { compare } from '../../../base/search';
+import type { UnloadedModule } from '../../../target/target';
+import type { Command } from '../../command';
+import { formatPointer, pointerWidth } from '../../format';
 
 export const listModules: Command = {
   names: ['lm'],

@@ -1,0 +1,25 @@
+import type { Session } from '../session/session';
+import type { Position } from './command';
+
+/** Declares something that a family of commands remembers, such as where the last `d` ended. */
+export type Remembered<T extends object> = () => T;
+
+/** What one console remembers between commands. */
+export class ConsoleState {
+  position: Position;
+  /** `q` was typed. */
+  hasQuit = false;
+  /** Also gets each line that is typed or printed, while a log is open. */
+  log: { readonly path: string; write(line: string): void; close(): void } | undefined;
+  private readonly remembered = new Map<Remembered<object>, object>();
+
+  constructor(session: Session) {
+    this.position = { stack: session.stackOf(session.stoppedThread), frameIndex: 0 };
+  }
+
+  /** The one object of this console that `declaration` makes. */
+  recall<T extends object>(declaration: Remembered<T>): T {
+    if (!this.remembered.has(declaration)) this.remembered.set(declaration, declaration());
+    return this.remembered.get(declaration) as T;
+  }
+}

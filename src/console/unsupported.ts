@@ -1,0 +1,28 @@
+import { InputError } from '../base/errors';
+
+const NEED_A_LIVE_PROCESS = `g gh gn gu gc p pa pc pct ph pt t ta tb tc tct th tt wt a
+  bp bu bm ba bl bc bd be br bs bsc sx sxe sxd sxi sxn sxr e ea eb ed eD ef ep eq eu ew eza ezu f fp m
+  .attach .detach .create .kill .restart .breakin .call .childdbg .abandon .dvalloc .dvfree .readmem .step_filter !bpmd`;
+
+const WINDBG_ONLY = `as aS ad al c dg dl dS ds dtx j ls lsc lsf lsp ld n rm so sq ss ur ux z #
+  .asm .block .break .catch .chain .closehandle .continue .dml_start .do .dump .dumpcab .else .elsif .enable_unicode .extmatch .extpath
+  .fnret .for .frame+ .holdmem .if .imgscan .load .loadby .logappend .logfile .open .opendump .outmask .pagein .prefer_dml .printf .scriptload
+  .scriptrun .settings .shell .sleep .srcfix .srcnoisy .tlist .unload .wake .while
+  !analyze !avrf !chkimg !critsec !cppexr !cs !dh !dlls !envvar !exchain !for_each_frame !for_each_local !for_each_module !gflag !heap !htrace
+  !imgreloc !list !locks !mapped_file !sd !stl !tls !token !tp !vadump !vprot
+  !clrstack !dumpheap !dumpobj !do !dso !eeheap !gcroot !pe !printexception !syncblk !threads`;
+
+const KERNEL_ONLY =
+  '.process .thread .trap .bugcheck !process !thread !irp !pool !poolused !vm !drvobj !devobj !pcr !pte !irql';
+
+const REASONS: readonly (readonly [names: string, reason: string])[] = [
+  [NEED_A_LIVE_PROCESS, 'needs a live process, and a crash dump cannot run or be changed'],
+  [KERNEL_ONLY, 'is for kernel debugging, and this is the dump of one process'],
+  [WINDBG_ONLY, "is WinDbg's, and this debugger does not have it"],
+];
+
+/** Why a command that WinDbg has is not here. */
+export function refusalOfCommand(name: string): InputError | undefined {
+  const reason = REASONS.find(([names]) => names.toLowerCase().split(/\s+/).includes(name.toLowerCase()))?.[1];
+  return reason === undefined ? undefined : new InputError(`${name} ${reason}.`, 'Type .help for the commands.');
+}

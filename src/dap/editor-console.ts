@@ -1,0 +1,124 @@
+import type { Position, SourceLink, Terminal } from '../console/command';
+import { CommandConsole } from '../console/console';
+import type { Formatted } from '../values/visualizers';
+import type { Debuggee } from './debuggee';
+
+/** Longer output is sent as it comes, so that the user sees it and can cancel. */
+const LINES_IN_ONE_MESSAGE = 500;
+const MOST_LINKS = 300;
+/** VS Code empties its console on this. */
+const CLEAR_SCREEN = '\x1b[2J';
+
+interface Line {
+  readonly text: string;
+  readonly link: SourceLink | undefined;
+}
+
+/** The console in an editor, kept in step with the selection in the Call Stack. */
+export class EditorConsole {
+  private readonly console: CommandConsole;
+  /** Where the editor's selection was at its last request. */
+  private selected: Position;
+
+  constructor(private readonly debuggee: Debuggee) {
+    this.console = new CommandConsole(debuggee.session);
+    this.selected = this.console.state.position;
+  }
+
+  get position(): Position {
+    return this.console.state.position;
+  }
+
+  /** An editor cannot always follow the console, so only a selection that has moved since moves the console. */
+  follow(frameId: number | undefined): void {
+    if (frameId === undefined) return;
+    const selected = this.debuggee.position(frameId);
+    if (!isSame(selected, this.selected)) this.console.state.position = selected;
+    this.selected = selected;
+  }
+
+  /** The text that is left to show as the request's result, or the value of an expression. */
+  async enter(input: string, signal: AbortSignal): Promise<string | Formatted> {
+    const before = this.position;
+    const output = new Output(this.debuggee, signal);
+    try {
+      const value = await this.console.enter(input, output);
+      if (isSame(before, this.position) && !isSame(before, this.selected)) output.print(this.whereabouts());
+      return value ?? (await output.finish());
+    } catch (error) {
+      const rest = await output.finish();
+      if (rest !== '') this.debuggee.print(rest);
+      throw error;
+    } finally {
+      if (this.console.state.hasQuit) this.debuggee.client.send('terminated');
+      else if (!isSame(before, this.position)) this.debuggee.select(this.position, before.stack.thread);
+    }
+  }
+
+  close(): void {
+    this.console.close();
+  }
+
+  private whereabouts(): string {
+    const { stack, frameIndex } = this.position;
+    const context = stack === this.debuggee.session.stackOf(stack.thread) ? '' : ', in the context that .cxr set';
+    return `(The console is at thread ${stack.thread.index}, frame ${frameIndex.toString(16)}${context}.)`;
+  }
+}
+
+function isSame(a: Position, b: Position): boolean {
+  return a.stack === b.stack && a.frameIndex === b.frameIndex;
+}
+
+/** A line that speaks of source goes as an event of its own, which the editor shows with a link. */
+class Output implements Terminal {
+  private lines: Line[] = [];
+  private sending = Promise.resolve();
+  private linksLeft = MOST_LINKS;
+
+  constructor(
+    private readonly debuggee: Debuggee,
+    readonly signal: AbortSignal,
+  ) {}
+
+  readonly print = (text: string, link?: SourceLink): void => {
+    this.lines.push({ text, link: link && this.linksLeft-- > 0 ? link : undefined });
+    if (this.lines.length >= LINES_IN_ONE_MESSAGE) this.send(this.lines.splice(0));
+  };
+
+  clear(): void {
+    this.lines = [];
+    this.sending = this.sending.then(() =>
+      this.debuggee.client.send('output', { category: 'stdout', output: CLEAR_SCREEN }),
+    );
+  }
+
+  async finish(): Promise<string> {
+    this.send(this.lines.splice(0, this.lines.findLastIndex(({ link }) => link) + 1));
+    await this.sending;
+    return this.lines
+      .splice(0)
+      .map(({ text }) => text)
+      .join('\n');
+  }
+
+  private send(lines: readonly Line[]): void {
+    this.sending = this.sending.then(async () => {
+      let plain: string[] = [];
+      const flush = (): void => {
+        if (plain.length > 0) this.debuggee.print(plain.join('\n'));
+        plain = [];
+      };
+      for (const { text, link } of lines) {
+        if (!link) {
+          plain.push(text);
+          continue;
+        }
+        flush();
+        const { source, line } = await this.debuggee.sources.placeOfLine(link.line, link.module);
+        this.debuggee.client.send('output', { category: 'stdout', output: `${text}\n`, source, line });
+      }
+      flush();
+    });
+  }
+}
