@@ -28,8 +28,7 @@ function groupStart(tokens: readonly Token[], opener: number): number | undefine
 
 /** The first token of the postfix expression that ends at `last`. */
 function postfixStart(tokens: readonly Token[], last: number): number | undefined {
-  let at: number | undefined = last;
-  while (at !== undefined) {
+  for (let at = last; at >= 0;) {
     if (isOneOf(tokens[at], ']', ')')) {
       const opener = openerOf(tokens, at);
       if (opener === undefined) return undefined;

@@ -75,7 +75,7 @@ export function openerOf(tokens: readonly Token[], close: number): number | unde
 export function followsType(tokens: readonly Token[], index: number): boolean {
   if (isTypeWord(tokens[index - 1])) return true;
   let hasWord = false;
-  for (let at: number | undefined = index - 1; at !== undefined; at--) {
+  for (let at = index - 1; at >= 0; at--) {
     const token = tokens[at];
     if (isTypeWord(token)) hasWord = true;
     else if (isOneOf(token, '>', ')')) {
@@ -84,8 +84,8 @@ export function followsType(tokens: readonly Token[], index: number): boolean {
       if (token?.text === ')') return hasWord || isOneOf(tokens[opener - 1], 'decltype');
       at = opener;
     } else if (!isOneOf(token, '*', '&', '&&', '...') && !(hasWord && isOneOf(token, '::'))) {
-      return hasWord && (token === undefined || isOneOf(token, ';', '{', '}', '(', ',', ':'));
+      return hasWord && isOneOf(token, ';', '{', '}', '(', ',', ':');
     }
   }
-  return false;
+  return hasWord;
 }

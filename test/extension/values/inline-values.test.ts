@@ -1,5 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { inlineValues } from '../../../src/extension/values/inline-values';
+import { expectedFrames, valuesCrash, valuesPath } from '../../fixtures/values/values';
+import { debug } from '../../support/dap-client';
 
 /** The values beside `lines`, as `LINE: TEXT`, in a frame that stopped on the last. */
 async function shown(lines: string[], locals: object, { members = {}, firstLine = 1 } = {}) {
@@ -81,4 +84,15 @@ it('cuts a long value, but not the doubt about it', async () => {
 it("leaves out the address before a pointer's target", async () => {
   const p = '0x0000000140002000 {s=0x0000000140002010 "0x12345678 {" n=0x00000001}';
   expect(await shown(['void f(T* p) {'], { p })).toEqual(['1: p = {s="0x12345678 {" n=0x00000001}']);
+});
+
+it('shows the variables of nested blocks in a real dump', async () => {
+  const client = await debug(valuesCrash('o0'));
+  const { id, line } = await client.frame(expectedFrames().indexOf('withBlocks'));
+  const lines = readFileSync(valuesPath('values.cpp'), 'utf8').split('\n').slice(0, line);
+  const values = await inlineValues({ customRequest: (command, args) => client.request(command, args) }, id, lines);
+  expect(values.map(({ text }) => text)).toEqual(expect.arrayContaining(['level = 9', 'middle = 20', 'g_int = 30']));
+  expect(values.filter(({ text }) => text.startsWith('shadowed'))).toMatchObject([
+    { line: line - 2, text: 'shadowed = 3' },
+  ]);
 });
