@@ -4,7 +4,7 @@ import { at, lastAtOrBelow } from '../base/search';
 import { readExports, type Export } from '../formats/pe/exports';
 import { functionBefore } from '../formats/pe/function-bounds';
 import { sectionAt, type PeImage } from '../formats/pe/pe-image';
-import { linkerName } from './linker-name';
+import { hasName, linkerName, mayBeNamed } from './linker-name';
 import {
   NO_SOURCE_RECORDS,
   NO_UNWIND_RECORDS,
@@ -26,8 +26,11 @@ export function openExportSymbols(
   /** Of several exports at one address, the first that has a name. */
   function symbolOf(rva: Rva): CodeSymbol {
     const aliases = exported.slice(indexAt(rva - 1) + 1, indexAt(rva) + 1);
-    const entry = aliases.find((alias) => alias.name() !== undefined) ?? at(aliases, 0);
-    return { ...linkerName(nameOf(entry), image.machine), rva, size: undefined, kind: 'export' };
+    return listed(aliases.find((alias) => alias.name() !== undefined) ?? at(aliases, 0));
+  }
+
+  function listed(entry: Export): CodeSymbol {
+    return { ...linkerName(nameOf(entry), image.machine), rva: entry.rva, size: undefined, kind: 'export' };
   }
 
   /** Most functions are not exported, so the nearest export is often another function's. */
@@ -61,6 +64,15 @@ export function openExportSymbols(
     functions: () =>
       [...new Set(exported.map((entry) => entry.rva))].filter((rva) => isCodeIn(image, rva)).map(symbolOf),
     linesOfFunction: () => [],
+    directory: {
+      named: (name) =>
+        exported
+          .filter((entry) => mayBeNamed(nameOf(entry), name))
+          .map(listed)
+          .filter(hasName(name)),
+      all: () => exported.map(listed),
+      around: (rva) => exported.slice(Math.max(0, indexAt(rva)), indexAt(rva) + 2).map((entry) => symbolOf(entry.rva)),
+    },
     unwind: NO_UNWIND_RECORDS,
     sources: NO_SOURCE_RECORDS,
     debugInfo: undefined,

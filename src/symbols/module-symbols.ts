@@ -21,6 +21,7 @@ export interface ModuleSymbols {
   functions(): Iterable<CodeSymbol>;
   /** The line records of the function that holds `rva`, by rising address. */
   linesOfFunction(rva: Rva): readonly LineRange[];
+  readonly directory: SymbolDirectory;
   readonly unwind: UnwindRecords;
   readonly sources: SourceRecords;
   /** Only a PDB has types and variables. */
@@ -36,6 +37,21 @@ export interface CodeSymbol {
   readonly kind: 'function' | 'public' | 'export';
   /** Bytes of arguments on the stack, where a `.sym` or an x86 decoration (`_name@12`) gives them. */
   readonly parameterBytes: number | undefined;
+}
+
+/** Anything with a name and an address. */
+export interface ListedSymbol extends Pick<CodeSymbol, 'name' | 'rva' | 'size'> {
+  readonly kind: CodeSymbol['kind'] | 'data';
+}
+
+/** Functions, variables, publics and exports. A public that repeats a function or a variable is left out. */
+export interface SymbolDirectory {
+  /** In any letter case. Overloads and the statics of several files share a name. */
+  named(name: string): readonly ListedSymbol[];
+  /** This reads the whole file. */
+  all(): Iterable<ListedSymbol>;
+  /** In no order, some that include the nearest at or before `rva` and the nearest after it, however far away. */
+  around(rva: Rva): readonly ListedSymbol[];
 }
 
 export interface SourceFile {

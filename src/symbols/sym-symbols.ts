@@ -4,9 +4,9 @@ import { orWarn, type Warn } from '../base/errors';
 import { memoize } from '../base/memo';
 import { at, lastAtOrBelow } from '../base/search';
 import { SymFile, type FunctionBody } from '../formats/sym/sym-file';
-import type { FunctionRecord, InlineRecord, LineRecord, SymRange } from '../formats/sym/sym-records';
+import type { FunctionRecord, InlineRecord, LineRecord, PublicRecord, SymRange } from '../formats/sym/sym-records';
 import { withoutParameters } from './demangle';
-import { linkerName } from './linker-name';
+import { hasName, linkerName, mayBeNamed } from './linker-name';
 import {
   NO_SOURCE_RECORDS,
   NO_UNWIND_RECORDS,
@@ -16,6 +16,7 @@ import {
   type ModuleSymbols,
   type SourceFile,
   type SourceLine,
+  type SymbolDirectory,
   type UnwindRecords,
 } from './module-symbols';
 
@@ -36,6 +37,12 @@ export class SymSymbols implements ModuleSymbols {
     cfiAt: (rva) => this.guarded(() => this.file.cfiAt(rva)),
   };
 
+  readonly directory: SymbolDirectory = {
+    named: (name) => this.guarded(() => [...this.listed((raw) => mayBeNamed(raw, name))].filter(hasName(name))) ?? [],
+    all: () => this.guarded(() => [...this.listed(() => true)]) ?? [],
+    around: (rva) => this.guarded(() => this.file.around(rva).map((record) => this.symbolOf(record))) ?? [],
+  };
+
   private readonly file: SymFile;
   private readonly sourceFile = memoize((number: number): SourceFile | undefined => {
     const path = this.file.filePath(number);
@@ -52,10 +59,8 @@ export class SymSymbols implements ModuleSymbols {
 
   symbolAt(rva: Rva): CodeSymbol | undefined {
     return this.guarded((): CodeSymbol | undefined => {
-      const holder = this.file.functionAt(rva);
-      if (holder) return this.functionSymbol(holder);
-      const record = this.file.publicAt(rva);
-      return record && { ...this.named(record), rva: record.rva, size: undefined, kind: 'public' };
+      const record = this.file.functionAt(rva) ?? this.file.publicAt(rva);
+      return record && this.symbolOf(record);
     });
   }
 
@@ -82,7 +87,7 @@ export class SymSymbols implements ModuleSymbols {
   }
 
   functions(): Iterable<CodeSymbol> {
-    return this.guarded(() => Array.from(this.file.functions(), (record) => this.functionSymbol(record))) ?? [];
+    return this.guarded(() => Array.from(this.file.functions(), (record) => this.symbolOf(record))) ?? [];
   }
 
   linesOfFunction(rva: Rva): readonly LineRange[] {
@@ -120,8 +125,16 @@ export class SymSymbols implements ModuleSymbols {
     return file && line > 0 && !NO_LINE.has(line) ? { file, line } : undefined;
   }
 
-  private functionSymbol(record: FunctionRecord): CodeSymbol {
-    return { ...this.named(record), rva: record.rva, size: record.size, kind: 'function' };
+  private *listed(isWanted: (raw: string) => boolean): Iterable<CodeSymbol> {
+    for (const record of this.file.functions()) if (isWanted(record.name)) yield this.symbolOf(record);
+    for (const record of this.file.publics()) {
+      if (isWanted(record.name) && this.file.functionAt(record.rva)?.rva !== record.rva) yield this.symbolOf(record);
+    }
+  }
+
+  private symbolOf(record: FunctionRecord | PublicRecord): CodeSymbol {
+    const size = 'size' in record ? record.size : undefined;
+    return { ...this.named(record), rva: record.rva, size, kind: size === undefined ? 'public' : 'function' };
   }
 
   private named(record: { name: string; parameterBytes: number }): { name: string; parameterBytes: number } {

@@ -53,6 +53,7 @@ function symbolsOf(functions: FunctionSpec[]): ModuleSymbols {
     isCode: (rva) => find(rva).spec !== undefined,
     functions: () => [],
     linesOfFunction: () => [],
+    directory: { named: () => [], all: () => [], around: () => [] },
     unwind: {
       ...NO_UNWIND_RECORDS,
       cfiAt: (rva) => find(rva).spec?.cfi && new Map(Object.entries(find(rva).spec?.cfi ?? {})),

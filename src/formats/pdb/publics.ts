@@ -74,6 +74,16 @@ export class Publics {
     return records;
   }
 
+  after(place: Place): PublicRecord | undefined {
+    const next = this.addressMap.search(place, (entry) => this.read(entry).start) + 1;
+    return next < this.addressMap.count ? this.read(this.addressMap.at(next)) : undefined;
+  }
+
+  /** By rising address. */
+  *all(): Generator<PublicRecord> {
+    for (let index = 0; index < this.addressMap.count; index++) yield this.read(this.addressMap.at(index));
+  }
+
   named(name: string): PublicRecord | undefined {
     return [...new SymbolHash(this.hash, this.records).bucketOf(name)].map(readPublic).find((one) => one.name === name);
   }

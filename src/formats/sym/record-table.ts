@@ -53,6 +53,12 @@ export class RecordTable {
     return rank < 0 ? undefined : this.placeAt(rank);
   }
 
+  /** The last record at or below `key`, and the first one above it. */
+  around(key: number): RecordPlace[] {
+    const rank = this.rankOf(key);
+    return [rank, rank + 1].filter((one) => one >= 0 && one < this.count).map((one) => this.placeAt(one));
+  }
+
   exactly(key: number): RecordPlace | undefined {
     const place = this.atOrBelow(key);
     return place?.key === key ? place : undefined;

@@ -68,6 +68,22 @@ export class SymFile {
     }
   }
 
+  *publics(): Iterable<PublicRecord> {
+    for (const place of this.index().publics.all()) {
+      const record = this.parse(place, parsePublic);
+      if (record) yield record;
+    }
+  }
+
+  /** Those that start on either side of `rva`. */
+  around(rva: Rva): (FunctionRecord | PublicRecord)[] {
+    const { functions, publics } = this.index();
+    return [
+      ...functions.around(rva).flatMap((place) => this.parse(place, parseFunction) ?? []),
+      ...publics.around(rva).flatMap((place) => this.parse(place, parsePublic) ?? []),
+    ];
+  }
+
   /** The records of the function that holds `rva`. */
   bodyAt(rva: Rva): FunctionBody | undefined {
     const place = this.index().functions.holding(rva);

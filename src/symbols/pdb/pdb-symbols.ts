@@ -15,6 +15,7 @@ import type {
   ModuleSymbols,
   SourceLine,
   SourceRecords,
+  SymbolDirectory,
   UnwindRecords,
 } from '../module-symbols';
 import { rangeAround } from './address-map';
@@ -22,6 +23,7 @@ import { CodeIndex, type Location } from './code-index';
 import type { Compiland } from './compiland';
 import { guardWith, type Guard } from './guard';
 import { sitesAt } from './inlines';
+import { PdbDirectory } from './pdb-directory';
 import { sourceRecordsOf } from './source-records';
 import { PUBLICS, SymbolNames } from './symbol-names';
 import { unwindRecordsOf } from './unwind-records';
@@ -42,6 +44,7 @@ export function openPdbSymbols(source: ByteSource, warn: Warn): PdbSymbols {
 export class PdbSymbols implements ModuleSymbols {
   readonly kind = 'pdb';
   readonly debugId: DebugId;
+  readonly directory: SymbolDirectory;
   readonly unwind: UnwindRecords;
   readonly sources: SourceRecords;
   readonly debugInfo: DebugInfo;
@@ -61,6 +64,7 @@ export class PdbSymbols implements ModuleSymbols {
     this.debugId = pdb.debugId;
     this.index = new CodeIndex(pdb, guard);
     this.names = new SymbolNames(pdb, guard);
+    this.directory = new PdbDirectory(pdb, this.index, this.names, guard);
     this.unwind = unwindRecordsOf(pdb, this.index, guard);
     this.sources = sourceRecordsOf(pdb, guard);
     this.debugInfo = debugInfoOf(pdb, this.index, this.names, guard);
