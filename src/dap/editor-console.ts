@@ -37,6 +37,12 @@ export class EditorConsole {
     this.selected = selected;
   }
 
+  /** An editor asks for the scopes of the frame that it selects, which shows that it has followed the console. */
+  noteShown(frameId: number): void {
+    const shown = this.debuggee.position(frameId);
+    if (isSame(shown, this.position)) this.selected = shown;
+  }
+
   /** The text that is left to show as the request's result, or the value of an expression. */
   async enter(input: string, signal: AbortSignal): Promise<string | Formatted> {
     const before = this.position;

@@ -25,6 +25,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const memory = new MemoryPanels(context.extensionUri);
   const editor = new DumpEditor(context, sessions);
   const stacks = new ShownStacks();
+  const selection = new SelectedFrameKeeper(stacks);
   const reports = new SymbolReports(sessions);
   const servers = new SymbolServers(sessions);
   const signIns = new SignIns(context.secrets, sessions);
@@ -41,8 +42,9 @@ export function activate(context: vscode.ExtensionContext): void {
     hex,
     new EditorValues(),
     new ModulesView(sessions),
-    new SelectedFrameKeeper(stacks),
+    selection,
     onNotices({
+      'dumpdbg/selectFrame': (session, { threadId, frameIndex }) => selection.select(session, threadId, frameIndex),
       'dumpdbg/systemSymbolsMissing': (session, { modules }) => servers.offerMicrosoft(session, modules),
       'dumpdbg/credentialsNeeded': (_, { origin }) => signIns.offer(origin),
       'dumpdbg/hostConsentNeeded': (session, body) => askAboutHost(sessions, session, body),

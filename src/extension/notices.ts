@@ -15,12 +15,12 @@ export async function reportingFailure<T>(action: () => T | Promise<T>): Promise
 }
 
 export type NoticeHandlers = {
-  readonly [E in keyof CustomEvents]: (session: vscode.DebugSession, body: CustomEvents[E]) => Promise<void>;
+  readonly [E in keyof CustomEvents]: (session: vscode.DebugSession, body: CustomEvents[E]) => void | Promise<void>;
 };
 
 export function onNotices(handlers: NoticeHandlers): vscode.Disposable {
   return vscode.debug.onDidReceiveDebugSessionCustomEvent(({ session, event, body }) => {
     if (session.type !== DEBUG_TYPE || !Object.hasOwn(handlers, event)) return;
-    void reportingFailure(() => handlers[event as keyof CustomEvents](session, body as never));
+    void reportingFailure(async () => handlers[event as keyof CustomEvents](session, body as never));
   });
 }

@@ -11,8 +11,8 @@ const SPARE_STEPS = 4;
 interface Choice {
   readonly sessionId: string;
   readonly threadId: number;
-  readonly frames: readonly ShownFrame[];
-  readonly index: number;
+  /** Where the frame is among the thread's frames as they are now. */
+  indexIn(frames: readonly ShownFrame[]): number | undefined;
 }
 
 /** A step's command returns before the frame's editor has opened, which is when the selection moves. */
@@ -45,6 +45,12 @@ export class SelectedFrameKeeper implements vscode.Disposable {
     );
   }
 
+  /** Follows the console. The adapter has already selected the thread, by a `stopped` event. */
+  select(session: vscode.DebugSession, threadId: number, index: number): void {
+    this.choice = { sessionId: session.id, threadId, indexIn: () => index };
+    this.restoreSoon();
+  }
+
   dispose(): void {
     clearTimeout(this.timer);
     this.listeners.dispose();
@@ -57,7 +63,11 @@ export class SelectedFrameKeeper implements vscode.Disposable {
     if (this.choice?.sessionId === sessionId || selected?.session.id !== sessionId) return;
     const frames = this.stacks.framesOf(sessionId, selected.threadId);
     if (selected.index === landingIndex(frames)) return;
-    this.choice = { sessionId, threadId: selected.threadId, frames, index: selected.index };
+    this.choice = {
+      sessionId,
+      threadId: selected.threadId,
+      indexIn: (now) => sameFrameIndex(frames, selected.index, now),
+    };
   }
 
   private restoreSoon(): void {
@@ -72,7 +82,7 @@ export class SelectedFrameKeeper implements vscode.Disposable {
     const frames = this.stacks.framesOf(choice.sessionId, choice.threadId);
     // The top frame comes alone, well before the others.
     if (frames.length < 2) return;
-    const target = sameFrameIndex(choice.frames, choice.index, frames);
+    const target = choice.indexIn(frames);
     // VS Code steps over dimmed frames.
     const isReachable = target !== undefined && target >= landingIndex(frames);
     for (let tries = (target ?? 0) + SPARE_STEPS; isReachable && tries > 0; tries--) {

@@ -13,6 +13,7 @@ export const scopes: Handler<DebugProtocol.ScopesArguments, DebugProtocol.Scopes
 ) => {
   const frame = debuggee.frame(frameId);
   if (!frame) return { scopes: [] };
+  debuggee.console.noteShown(frameId);
   const scope = await debuggee.scopeAt(frameId, signal);
   const { module } = frame.location;
   const hasVariables = frame.functionName !== undefined && module && scope.process.debugInfoOf(module) !== undefined;
