@@ -50,6 +50,7 @@ export class SessionValues {
         return visualizers();
       },
       debugInfoOf: (module) => session.filesOf(module).symbols?.debugInfo,
+      isMismatched: (module) => session.filesOf(module).state === 'forced',
       nameAt: (address) => session.nameAt(address),
     };
     this.presenter = new Presenter(this.process);

@@ -70,7 +70,7 @@ export interface DebugInfo {
   globals(): Iterable<GlobalSymbol>;
   /** The variables outside functions that belong with the code at `rva`: those of its compiland. */
   globalsNear(rva: Rva): readonly GlobalSymbol[];
-  /** The class whose table of virtual functions lies at `rva`, for MSVC's and the Itanium names. */
+  /** The class whose table of virtual functions or virtual bases lies at `rva`, for MSVC's and the Itanium names. */
   classOfVtable(rva: Rva): string | undefined;
   /** Where the loader stores which of a thread's blocks of thread-local data is this module's. */
   tlsIndexRva(): Rva | undefined;

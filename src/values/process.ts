@@ -8,6 +8,8 @@ export interface Process {
   readonly target: Target;
   readonly visualizers: Visualizers;
   debugInfoOf(module: Module): DebugInfo | undefined;
+  /** Whether the user forced symbols of another build on the module. */
+  isMismatched(module: Module): boolean;
   /** Such as `game!tick+0x1c`, where a function or an exact symbol is at the address. */
   nameAt(address: Address): string | undefined;
 }

@@ -2,8 +2,12 @@ import type { Address } from '../base/address';
 import { InputError } from '../base/errors';
 import { unsignedOf } from '../base/reader';
 import type { BitField, PrimitiveType, Type } from '../symbols/types';
-import type { Module } from '../target/target';
-import type { Process } from './process';
+import type { Module, Target } from '../target/target';
+
+/** All that reading a value needs of the process. */
+interface Process {
+  readonly target: Target;
+}
 
 export type Unavailable = 'optimized out' | 'not in the dump';
 

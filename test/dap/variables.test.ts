@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { agrees, containersCrash, expectedFrames, expectedVariables, valuesCrash } from '../fixtures/values/values';
 import { debug, type DapClient } from '../support/dap-client';
@@ -14,9 +15,6 @@ async function rowsOf(client: DapClient, { variablesReference }, page: object = 
   return (await client.request('variables', { variablesReference, ...page })).variables;
 }
 
-/** For a global, clang records `long` in place of HRESULT. */
-const PLAIN_LONGS = ['g_hresult', 'g_ok'];
-
 const shown = (rows) => rows.map(({ name, value }) => `${name} = ${value}`);
 
 test('every global and local of the unoptimized build shows the value that its source gives', async () => {
@@ -24,13 +22,12 @@ test('every global and local of the unoptimized build shows the value that its s
   const frames = await client.frames();
   const faults = [];
   for (const { frame, expression, value } of expectedVariables().filter(({ hidden }) => !hidden)) {
-    const { result } = await watch(client, expression + (PLAIN_LONGS.includes(expression) ? ',hr' : ''), {
+    const { result } = await watch(client, expression, {
       frameId: frames[frame]?.id,
     }).catch((error) => ({
       result: error.message,
     }));
-    const wanted = expression === 'g_uninitializedStack.number' ? '0xcccccccc' : value;
-    if (!agrees(result, wanted) || result.includes('unsure')) faults.push(`${expression}: ${result}, not ${wanted}`);
+    if (!agrees(result, value) || result.includes('unsure')) faults.push(`${expression}: ${result}, not ${value}`);
   }
   expect(faults).toEqual([]);
 });
@@ -146,4 +143,11 @@ test('completes members, and the console evaluates what is no command', async ()
   expect(targets).toMatchObject([{ label: 'value', start: 9, length: 2 }]);
   expect(await client.console('g_point.x + 1')).toEqual(['4']);
   await expect(watch(client, 'g_point.z')).rejects.toThrow(/"z".*Point/);
+});
+
+test('a global from forced symbols is unsure', async () => {
+  const client = await debug(valuesCrash('o0', { with: [], style: 'windows' }));
+  const path = join(valuesCrash('o2').folder, 'values.pdb');
+  await client.request('dumpdbg/useSymbolFile', { moduleId: 0, path, force: true });
+  expect((await watch(client, 'values!g_int')).result).toMatch(/unsure: .*another build/);
 });

@@ -8,7 +8,7 @@ import type { Scope } from '../scope';
 import type { Value } from '../value';
 import { enclosingScopes } from './enclosing';
 import type { FrameSite } from './frame-site';
-import { globalValue } from './globals';
+import { MISMATCHED, globalValue } from './globals';
 import { registerValue } from './registers';
 import { variableValue } from './variable-value';
 
@@ -35,7 +35,6 @@ interface Variable extends NamedValue {
 
 const CLOSURE = /<lambda_\w+>$/;
 const CAPTURED_THIS = '__this';
-const MISMATCHED = 'the symbols are from another build';
 const GUESSED = 'the frame is guessed';
 
 export function frameScope(process: Process, site: FrameSite): FrameScope {
@@ -74,8 +73,7 @@ export function frameScope(process: Process, site: FrameSite): FrameScope {
       if (!place || !info) return [];
       return info.globalsNear(place.rva).flatMap((symbol) => {
         const value = globalValue(symbol, place.module, thread, process);
-        const doubt = place.files.state === 'forced' ? MISMATCHED : undefined;
-        return value ? [{ name: symbol.name, value: doubted(value, doubt) }] : [];
+        return value ? [{ name: symbol.name, value }] : [];
       });
     },
     self() {

@@ -9,8 +9,20 @@ import { integerValue, wrapAddress, type Located, type Value } from '../value';
 const TEB_SLOTS = { threadLocalBlocks: 11, lastError: 13 };
 const LARGEST_CONSTANT = 16;
 
+export const MISMATCHED = 'the symbols are from another build';
+
 /** `undefined` for a typedef. */
 export function globalValue(
+  symbol: GlobalSymbol,
+  module: Module,
+  thread: Thread | undefined,
+  process: Process,
+): Value | undefined {
+  const value = valueOf(symbol, module, thread, process);
+  return value && process.isMismatched(module) ? { ...value, doubt: MISMATCHED } : value;
+}
+
+function valueOf(
   symbol: GlobalSymbol,
   module: Module,
   thread: Thread | undefined,

@@ -12,7 +12,7 @@ export function evaluateBranches(text: string, scope: Scope): Value[] {
 
 function branchesOf(text: string, scope: Scope): Node[] {
   if (!/&&|\|\||\?/.test(text)) return [];
-  const nodes = [new Parser(new Cursor(text), (question, name) => isNamed(question, name, scope)).expression()];
+  const nodes = [new Parser(new Cursor(text), (question, name) => isNamed(question, name, scope)).whole()];
   for (const node of nodes) nodes.push(...operandsOf(node));
   return nodes.flatMap((node) => {
     if (node.kind === 'conditional') return [node.then, node.otherwise];

@@ -123,6 +123,7 @@ export function world({ pointerSize = 8, scope: overrides = {} } = {}) {
       memory: { read },
     },
     visualizers: { find: ({ type }) => (type === list ? listRule : undefined) },
+    isMismatched: () => false,
     debugInfoOf: (module) => (asked.add(module.name), infos.get(module)),
   };
   const variables = new Map(

@@ -14,6 +14,7 @@ export function scopesOf(target: Target, map: CodeMap, frames: Frame[], thread =
     target,
     visualizers: NO_VISUALIZERS,
     debugInfoOf: (module) => map.placeAt(module.start)?.files.symbols?.debugInfo,
+    isMismatched: () => false,
     nameAt: () => undefined,
   };
   return frames.flatMap((physical, index) => {

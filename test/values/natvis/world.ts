@@ -72,6 +72,7 @@ export function world({ rules, memory = [], types = [], options }: Setup) {
     target: { cpu: { pointerSize: 8 }, modules: [module], memory: { read }, moduleAt: () => undefined },
     visualizers: library,
     debugInfoOf: () => ({ types: { named }, global: () => undefined, enumerator: () => undefined }),
+    isMismatched: () => false,
     nameAt: () => undefined,
   };
 

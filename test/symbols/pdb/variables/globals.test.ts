@@ -84,7 +84,7 @@ describe('the class of a table of virtual functions', () => {
     ['??_7Widget@@6B@', 'Widget'],
     ['??_7Widget@ui@@6BSized@@@', 'ui::Widget'],
     ['??_7?$Box@VPoint@@H@@6B@', 'Box<Point,int>'],
-    ['??_8Widget@@7B@', undefined],
+    ['??_8Widget@@7B@', 'Widget'],
   ])('is read from %s', (name, expected) => {
     expect(classAt([name])?.replaceAll(' ', '')).toBe(expected);
   });
