@@ -1,0 +1,37 @@
+const NAME_PART = /^(?:::~?|[\w$@?])+/;
+
+/** The length of the `module`, `module!symbol`, `!symbol` or `symbol` that `text` starts with. */
+export function nameLength(text: string, moduleNames: readonly string[]): number {
+  const first = Math.max(moduleLength(text, moduleNames), symbolLength(text));
+  return /^!(?!=)/.test(text.slice(first)) ? first + 1 + symbolLength(text.slice(first + 1)) : first;
+}
+
+/** A module's name may hold what is otherwise an operator, as `my-app` does. */
+function moduleLength(text: string, moduleNames: readonly string[]): number {
+  const lowered = text.toLowerCase();
+  return moduleNames
+    .filter((name) => lowered.startsWith(name.toLowerCase()) && !/\w/.test(text.charAt(name.length)))
+    .reduce((longest, name) => Math.max(longest, name.length), 0);
+}
+
+function symbolLength(text: string): number {
+  let length = 0;
+  for (;;) {
+    const part = NAME_PART.exec(text.slice(length))?.[0];
+    if (part === undefined) return length;
+    length += part.length;
+    length += templateArgumentsLength(text.slice(length));
+    if (!text.startsWith('::', length)) return length;
+  }
+}
+
+/** 0 where the `<` is an operator. */
+function templateArgumentsLength(text: string): number {
+  if (!/^<(?![\s=]|<(?!lambda_))/.test(text)) return 0;
+  let depth = 0;
+  for (const { 0: bracket, index } of text.matchAll(/[<>]/g)) {
+    depth += bracket === '<' ? 1 : -1;
+    if (depth === 0) return /^\w/.test(text.slice(index + 1)) ? 0 : index + 1;
+  }
+  return 0;
+}
