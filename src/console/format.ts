@@ -1,6 +1,8 @@
 import { hexDigits, type Address } from '../base/address';
 import type { Session } from '../session/session';
 
+const DAY_MILLISECONDS = 86_400_000;
+
 /** As WinDbg writes an address: a 64-bit one has a backtick in the middle. */
 export function formatPointer(session: Session, address: Address): string {
   const digits = hexDigits(address, session.target.cpu.pointerSize * 2);
@@ -9,4 +11,23 @@ export function formatPointer(session: Session, address: Address): string {
 
 export function pointerWidth(session: Session): number {
   return formatPointer(session, 0n).length;
+}
+
+/** Question marks for a value that is not known. */
+export function formatWord(session: Session, value: bigint | undefined): string {
+  return value === undefined ? formatPointer(session, 0n).replaceAll('0', '?') : formatPointer(session, value);
+}
+
+/** `Sat Jun 28 17:58:42.131 2003 (UTC + 0:00)`: always UTC, so that a transcript reads the same anywhere. */
+export function formatTime(time: Date): string {
+  const [weekday, day, month, year, clock] = time.toUTCString().split(/,? /);
+  if (!weekday || !day || !month || !year || !clock) return '?';
+  const milliseconds = String(time.getUTCMilliseconds()).padStart(3, '0');
+  return `${weekday} ${month} ${day.replace(/^0/, ' ')} ${clock}.${milliseconds} ${year} (UTC + 0:00)`;
+}
+
+/** `0 days 0:00:02.109` */
+export function formatDuration(milliseconds: number): string {
+  const clock = new Date(milliseconds % DAY_MILLISECONDS).toISOString().slice(11, -1).replace(/^0/, '');
+  return `${Math.floor(milliseconds / DAY_MILLISECONDS)} days ${clock}`;
 }

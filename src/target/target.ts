@@ -50,6 +50,7 @@ export interface Thread {
   /** The place in `Target.threads`, which is WinDbg's thread number. */
   readonly index: number;
   readonly name: string | undefined;
+  readonly suspendCount?: number | undefined;
   /** The address of the TEB, or 0. */
   readonly teb: Address;
   /** The part of the stack that the dump describes. */
@@ -92,6 +93,8 @@ export interface Exception {
   /** The NTSTATUS, signal number or Mach exception type. */
   readonly code: number;
   readonly flags: number;
+  /** Where the record lies of the exception that was being handled when this one arose. */
+  readonly nestedRecord?: Address;
   /** The record's address: the instruction's on Windows, the faulting one on Linux and macOS. */
   readonly address: Address;
   readonly parameters: readonly bigint[];

@@ -39,6 +39,7 @@ export function threadsOf(
       id,
       index,
       name: names?.get(id),
+      suspendCount: record.suspendCount,
       teb: view.teb(record),
       get stack() {
         return stack();

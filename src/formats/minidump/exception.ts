@@ -4,6 +4,7 @@ export interface ExceptionRecord {
   readonly threadId: number;
   readonly code: number;
   readonly flags: number;
+  readonly nestedRecord: bigint;
   readonly address: bigint;
   readonly parameters: readonly bigint[];
   readonly context: Location;
@@ -18,7 +19,8 @@ export function readException(dump: Minidump): ExceptionRecord | undefined {
     threadId: record.u32(),
     code: record.skip(4).u32(),
     flags: record.u32(),
-    address: record.skip(8).u64(),
+    nestedRecord: record.u64(),
+    address: record.u64(),
   };
   const count = record.u32();
   record.skip(4);

@@ -3,6 +3,7 @@ import { countedTable, describedTable, fieldGuard, mapRecords } from './table';
 
 export interface ThreadRecord {
   readonly id: number;
+  readonly suspendCount?: number;
   readonly teb: bigint;
   readonly stackStart: bigint;
   /** Its offset is 0 where the bytes are only in a memory list. */
@@ -26,7 +27,8 @@ export function readThreads(dump: Minidump): ThreadRecord[] {
   const shape = { what: 'threads', recordSize: plain ? 48 : 64, most: MOST_THREADS };
   return mapRecords(countedTable(dump, plain ?? dump.stream('threadsEx'), shape), (record) => ({
     id: record.u32(),
-    teb: record.skip(12).u64(),
+    suspendCount: record.u32() | 0,
+    teb: record.skip(8).u64(),
     stackStart: record.u64(),
     stack: readLocation(record),
     context: readLocation(record),
