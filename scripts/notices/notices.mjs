@@ -39,7 +39,6 @@ function packageSection(folder) {
 }
 
 function standardText(licence, holder) {
-  const copyright = `Copyright (c) ${holder}`;
   return `Copyright (c) ${holder}\n\n${readText(new URL(`licences/${licence}.txt`, import.meta.url))}`;
 }
 

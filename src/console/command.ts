@@ -1,14 +1,9 @@
 import type { Session } from '../session/session';
-import type { Stack } from '../session/stack';
 import type { SourceLine } from '../symbols/module-symbols';
 import type { Module } from '../target/target';
-import type { ConsoleState } from './state';
+import type { ConsoleState, Position } from './state';
 
-/** The thread and frame that commands act on. After `.cxr`, the stack is not the thread's usual one. */
-export interface Position {
-  readonly stack: Stack;
-  readonly frameIndex: number;
-}
+export type { Position };
 
 /** A line of source that a line of output speaks of. */
 export interface SourceLink {

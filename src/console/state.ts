@@ -1,5 +1,11 @@
 import type { Session } from '../session/session';
-import type { Position } from './command';
+import type { Stack } from '../session/stack';
+
+/** The thread and frame that commands act on. After `.cxr`, the stack is not the thread's usual one. */
+export interface Position {
+  readonly stack: Stack;
+  readonly frameIndex: number;
+}
 
 /** Declares something that a family of commands remembers, such as where the last `d` ended. */
 export type Remembered<T extends object> = () => T;

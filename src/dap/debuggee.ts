@@ -9,7 +9,7 @@ import type { Thread } from '../target/target';
 import type { Format } from '../values/format';
 import type { FrameScope } from '../values/frame/frame-scope';
 import { EditorConsole } from './editor-console';
-import type { Client } from './handler';
+import type { Client } from './client';
 import { Handles } from './handles';
 import { Notices } from './notices';
 import { SourceTable } from './source-table';

@@ -1,13 +1,25 @@
 import type { Position, SourceLink, Terminal } from '../console/command';
 import { CommandConsole } from '../console/console';
+import type { Session } from '../session/session';
+import type { Thread } from '../target/target';
 import type { Formatted } from '../values/visualizers';
-import type { Debuggee } from './debuggee';
+import type { Client } from './client';
+import type { SourceTable } from './source-table';
 
 /** Longer output is sent as it comes, so that the user sees it and can cancel. */
 const LINES_IN_ONE_MESSAGE = 500;
 const MOST_LINKS = 300;
 /** VS Code empties its console on this. */
 const CLEAR_SCREEN = '\x1b[2J';
+
+interface Debuggee {
+  readonly session: Session;
+  readonly client: Client;
+  readonly sources: SourceTable;
+  position(frameId: number): Position;
+  select(position: Position, threadBefore: Thread): void;
+  print(text: string): void;
+}
 
 interface Line {
   readonly text: string;

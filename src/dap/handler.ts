@@ -14,16 +14,8 @@ export type Handler<Args, Response extends DebugProtocol.Response> = (
   context: RequestContext,
 ) => Response['body'] | Promise<Response['body']>;
 
-export type CustomHandler<Name extends keyof CustomRequests> = (
-  args: CustomRequests[Name][0],
-  context: RequestContext,
-) => CustomRequests[Name][1] extends undefined ? void : CustomRequests[Name][1] | Promise<CustomRequests[Name][1]>;
-
-/** What the editor said of itself, and the way back to it. */
-export interface Client {
-  readonly firstLine: 0 | 1;
-  readonly firstColumn: 0 | 1;
-  readonly pathFormat: 'path' | 'uri';
-  readonly supports: { readonly progress: boolean; readonly invalidated: boolean };
-  send(event: string, body?: object): void;
-}
+export type CustomHandler<Name extends keyof CustomRequests> = CustomRequests[Name] extends [infer Args, infer Body]
+  ? [Body] extends [undefined]
+    ? (args: Args, context: RequestContext) => void
+    : (args: Args, context: RequestContext) => Body | Promise<Body>
+  : never;

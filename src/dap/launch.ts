@@ -2,7 +2,7 @@ import { InputError } from '../base/errors';
 import { fileNameOf, plural, printable } from '../base/text';
 import { Session } from '../session/session';
 import { Debuggee } from './debuggee';
-import type { Client } from './handler';
+import type { Client } from './client';
 import { evaluate } from './handlers/evaluate';
 import { parseLaunchArguments } from './launch-attributes';
 

@@ -1,7 +1,7 @@
 import { printable } from '../base/text';
 import { CREDENTIALS_VARIABLE } from '../symbols/net/credentials';
 import type { CustomEvents } from './custom-protocol';
-import type { Client } from './handler';
+import type { Client } from './client';
 
 /** What the user may want to act on. Each goes once to VS Code's extension as an event, and to every editor as text. */
 export class Notices {

@@ -8,7 +8,7 @@ import { keyOf } from '../sources/source-finder';
 import type { SourceFile, SourceLine } from '../symbols/module-symbols';
 import type { Module } from '../target/target';
 import { disassemblyDocument, documentLineOf, documentNameOf } from './disassembly-document';
-import type { Client } from './handler';
+import type { Client } from './client';
 import { Handles } from './handles';
 import type { Notices } from './notices';
 import { sourceText, type KnownFile } from './source-text';

@@ -1,8 +1,10 @@
 import { printable } from '../base/text';
+import type { Session } from '../session/session';
 import type { LibraryEvent } from '../symbols/symbol-library';
 import type { Module } from '../target/target';
-import type { Debuggee } from './debuggee';
-import { moduleRow } from './handlers/modules';
+import type { Client } from './client';
+import { moduleRow } from './module-row';
+import type { Notices } from './notices';
 
 export const DOWNLOADS_PROGRESS_ID = 'downloads';
 
@@ -11,6 +13,14 @@ const GATHER_MILLISECONDS = 250;
 const PROGRESS_MILLISECONDS = 200;
 
 type Progress = Extract<LibraryEvent, { kind: 'progress' }>;
+
+interface Debuggee {
+  readonly session: Session;
+  readonly client: Client;
+  readonly notices: Notices;
+  print(text: string): void;
+  refresh(): void;
+}
 
 /** Tells the editor of downloads, and has it refresh as symbols and sources arrive. */
 export class SymbolNews {

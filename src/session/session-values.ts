@@ -1,3 +1,4 @@
+import type { Address } from '../base/address';
 import type { Warn } from '../base/errors';
 import { lazy } from '../base/memo';
 import { codeAddressOf } from '../unwind/frame';
@@ -6,10 +7,17 @@ import { frameScope, type FrameScope } from '../values/frame/frame-scope';
 import { NatvisLibrary } from '../values/natvis/natvis-library';
 import type { Process } from '../values/process';
 import type { CodeMap } from '../unwind/code-map';
-import type { Thread } from '../target/target';
+import type { ModuleFiles } from '../symbols/symbol-library';
+import type { Module, Target, Thread } from '../target/target';
 import type { SessionOptions } from './options';
-import type { Session } from './session';
 import type { Stack } from './stack';
+
+interface Session {
+  readonly target: Target;
+  filesOf(module: Module): ModuleFiles;
+  stackOf(thread: Thread): Stack;
+  nameAt(address: Address): string | undefined;
+}
 
 const NO_FRAME = {
   physical: {
