@@ -50,6 +50,11 @@ export function symbolsNamed(name: string, module: Module, session: Session): re
   return exact.length > 0 ? exact : found;
 }
 
+/** For the end of a line that rests on symbols which the user forced on a module. */
+export function mismatchMark(module: Module, session: Session): string {
+  return session.filesOf(module).state === 'forced' ? ' (mismatched symbols)' : '';
+}
+
 /** The `!` of `operator!=` ends no module's name. */
 export function splitSymbolName(text: string): [module: string | undefined, name: string] {
   const bang = text.indexOf('!');

@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import type { Address } from '../base/address';
 import { explainSearch } from '../symbols/explain';
+import { searchPathWithoutSecrets } from '../symbols/search/search-path';
 import { PUBLIC_SERVERS } from '../symbols/store/servers';
 import type { LibraryEvent, ModuleFiles, SymbolLibrary } from '../symbols/symbol-library';
 import type { Module, Target } from '../target/target';
@@ -8,17 +10,25 @@ import type { Libraries } from './libraries';
 /** The symbols and binaries of one dump's modules, and what of them is worth a download. */
 export class SessionSymbols {
   private readonly library: SymbolLibrary;
+  /** The library has one path for symbols and binaries, of which these are the two parts. */
+  private paths: { readonly symbols: string; readonly images: string };
 
   constructor(
     private readonly target: Target,
     private readonly libraries: Libraries,
   ) {
     this.library = libraries.symbols;
+    this.paths = { symbols: this.library.searchPath, images: '' };
   }
 
   /** Without its secrets. */
   get searchPath(): string {
-    return this.library.searchPath;
+    return searchPathWithoutSecrets(this.paths.symbols);
+  }
+
+  /** What `addImagePath` was given, without its secrets. */
+  get imagePath(): string {
+    return searchPathWithoutSecrets(this.paths.images);
   }
 
   get searchesMicrosoft(): boolean {
@@ -63,7 +73,29 @@ export class SessionSymbols {
     }
   }
 
+  /** Asks the servers for the symbols that `modules` lack, and waits. Aborting ends the wait, not the downloads. */
+  async download(modules: readonly Module[], signal: AbortSignal | undefined): Promise<void> {
+    if (modules.some((module) => this.filesOf(module).state !== 'loaded')) await this.unpackLocal();
+    for (const module of modules) this.library.fetch(module, this.target.memory.dumped, 'symbols', 'first');
+    if (!modules.some((module) => this.filesOf(module).state === 'downloading')) return;
+    signal?.throwIfAborted();
+    await Promise.race([this.settled(), ...(signal ? [once(signal, 'abort')] : [])]);
+    signal?.throwIfAborted();
+  }
+
   addSearchPath(path: string): void {
+    this.paths = { ...this.paths, symbols: joined(this.paths.symbols, path) };
+    this.library.addSearchPath(path);
+  }
+
+  setSearchPath(path: string): void {
+    this.paths = { ...this.paths, symbols: path };
+    this.library.setSearchPath(joined(path, this.paths.images));
+  }
+
+  /** These folders stay when the symbol path is set anew. */
+  addImagePath(path: string): void {
+    this.paths = { ...this.paths, images: joined(this.paths.images, path) };
     this.library.addSearchPath(path);
   }
 
@@ -89,4 +121,8 @@ export class SessionSymbols {
   cancelDownloads(): void {
     this.library.cancel();
   }
+}
+
+function joined(...paths: readonly string[]): string {
+  return paths.filter((path) => path !== '').join(';');
 }

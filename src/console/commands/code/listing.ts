@@ -1,9 +1,12 @@
+import type { Instruction } from '../../../arch/disassembler/instruction';
 import type { Address } from '../../../base/address';
 import { symbolicName } from '../../../session/code-location';
 import { addressOfRow, type Row } from '../../../session/disassembly';
 import type { Session } from '../../../session/session';
 import type { Invocation, SourceLink } from '../../command';
 import { formatPointer } from '../../format';
+import { mismatchMark } from '../../symbol-lookup';
+import { SOURCE_LINES } from '../stacks/lines';
 
 export interface ListingLine {
   readonly text: string;
@@ -32,13 +35,13 @@ export function listingOf(invocation: Invocation, rows: readonly Row[]): Listing
 }
 
 /** `undefined` outside modules. */
-export function labelAt({ session }: Invocation, address: Address): ListingLine | undefined {
+export function labelAt({ session, state }: Invocation, address: Address): ListingLine | undefined {
   const location = session.locate(address);
   const { line, module } = location;
   const name = symbolicName(location);
   if (name === undefined) return undefined;
-  const doubt = module && session.filesOf(module).state === 'forced' ? ' (mismatched symbols)' : '';
-  if (!line) return { text: `${name}${doubt}:` };
+  const doubt = module ? mismatchMark(module, session) : '';
+  if (!line || !state.recall(SOURCE_LINES).shown) return { text: `${name}${doubt}:` };
   return { text: `${name} [${line.file.path} @ ${line.line}]${doubt}:`, link: { line, module } };
 }
 
@@ -47,8 +50,8 @@ export function rowText(session: Session, row: Row): string {
     `${formatPointer(session, addressOfRow(row))} ${bytes.padEnd(BYTES_WIDTH)} ${text}`.trimEnd();
   if (row.kind === 'invalid') return columns(bytesText(session, row.bytes), '???');
   if (row.kind !== 'instruction') return columns('??', '???');
-  const { bytes, mnemonic, operands } = row.instruction;
-  const text = `${mnemonic.padEnd(MNEMONIC_WIDTH)} ${operandsText(session, operands)}`.trimEnd();
+  const { bytes, mnemonic } = row.instruction;
+  const text = `${mnemonic.padEnd(MNEMONIC_WIDTH)} ${operandsText(session, row.instruction)}`.trimEnd();
   return columns(bytesText(session, bytes), row.guessed ? `${text}  (guessed start)` : text);
 }
 
@@ -63,9 +66,9 @@ function bytesText(session: Session, bytes: Buffer): string {
 }
 
 /** WinDbg writes an address in full, and an x86 number as MASM does. The offset from a symbol stays as it is. */
-function operandsText(session: Session, operands: string): string {
+export function operandsText(session: Session, { operands, target }: Instruction): string {
   return operands.replace(/(?<!\w)0x([\da-f]+)\b(?! \(0x)/g, (number, digits: string, index: number) => {
-    if (operands[index - 1] === '(') return formatPointer(session, BigInt(number));
+    if (operands[index - 1] === '(' || BigInt(number) === target) return formatPointer(session, BigInt(number));
     if (session.target.cpu.name === 'arm64') return number;
     return /^\d$/.test(digits) ? digits : `${digits.toUpperCase().replace(/^[A-F]/, '0$&')}h`;
   });
