@@ -11,6 +11,7 @@ import { readModules, readUnloadedModules } from '../formats/minidump/modules';
 import { readSystem } from '../formats/minidump/system';
 import { readThreads } from '../formats/minidump/threads';
 import { SplicedAddressSpace } from './address-space';
+import { contentsOf } from './dump-contents';
 import { addressNormaliser, nativeView } from './dump-view';
 import { DumpedMemory } from './dumped-memory';
 import { hasFewRanges, indexDumpedRanges } from './dumped-ranges';
@@ -78,8 +79,10 @@ export function openTarget(source: ByteSource, options: { binaries: BinaryProvid
     moduleAt: (address) => moduleMap.find(address),
     unloadedModuleAt: (address) => unloadedMap.find(address),
     regionAt: (address) => regions().find(address),
+    regions: () => regions().items,
     handles: lazy(() => orWarn(warn, 'The handles', () => readHandles(dump)) ?? []),
     notes: lazy(() => notesOf(dump, moduleRecords)),
+    contents: lazy(() => contentsOf(dump)),
   };
 }
 

@@ -39,14 +39,16 @@ export function regionsOf(
 ): RangeMap<MemoryRegion> {
   const records = orWarn(dump.warn, 'The memory information', () => readMemoryInfo(dump)) ?? [];
   if (records.length === 0) return new RangeMap(linuxRegions(readLinuxMaps(dump), modules));
-  return new RangeMap(records.flatMap((record) => windowsRegion(record, normalise(record.base)) ?? []));
+  return new RangeMap(records.flatMap((record) => windowsRegion(record, normalise) ?? []));
 }
 
-function windowsRegion(record: MemoryInfoRecord, start: Address): MemoryRegion | undefined {
+function windowsRegion(record: MemoryInfoRecord, normalise: (address: Address) => Address): MemoryRegion | undefined {
   const state = STATES[record.state];
   if (!state) return undefined;
   // Windows leaves the protection of other regions, and the type of free ones, undefined.
   const protection = state === 'committed' ? record.protection : 0;
+  const start = normalise(record.base);
+  const allocation = { start: normalise(record.allocationBase), protection: record.allocationProtection };
   return {
     start,
     end: start + record.size,
@@ -56,6 +58,8 @@ function windowsRegion(record: MemoryInfoRecord, start: Address): MemoryRegion |
     writable: (protection & WRITABLE) !== 0,
     executable: (protection & EXECUTABLE) !== 0,
     guard: (protection & PAGE_GUARD) !== 0,
+    protection,
+    ...(state !== 'free' && { allocation }),
   };
 }
 
@@ -72,6 +76,7 @@ function linuxRegions(mappings: readonly LinuxMapping[], modules: RangeMap<Modul
       writable: permissions.includes('w'),
       executable: permissions.includes('x'),
       guard: false,
+      name,
     },
   ]);
 }

@@ -1,6 +1,7 @@
 import type { Cpu, Registers } from '../arch/cpu';
 import type { Address, AddressRange, Rva } from '../base/address';
 import type { DebugId } from '../formats/debug-id';
+import type { DumpContents } from './dump-contents';
 
 /** The dead process. */
 export interface Target {
@@ -21,8 +22,11 @@ export interface Target {
   unloadedModuleAt(address: Address): UnloadedModule | undefined;
   /** From the memory info list or Linux's maps; `undefined` where the dump does not say. */
   regionAt(address: Address): MemoryRegion | undefined;
+  /** Rising. Empty where the dump does not say. */
+  regions(): readonly MemoryRegion[];
   handles(): readonly Handle[];
   notes(): DumpNotes;
+  contents(): DumpContents;
 }
 
 export type OsFamily = 'windows' | 'linux' | 'macos' | 'other';
@@ -109,13 +113,22 @@ export interface MemoryRegion extends AddressRange {
   readonly writable: boolean;
   readonly executable: boolean;
   readonly guard: boolean;
+  /** Windows: the `PAGE_*` bits of a committed region. */
+  readonly protection?: number;
+  /** Windows: what was reserved in one piece with this region. */
+  readonly allocation?: { readonly start: Address; readonly protection: number };
+  /** Linux: a file's path, or a name such as `[heap]`. */
+  readonly name?: string;
 }
 
 export interface Handle {
   readonly value: bigint;
   readonly type: string | undefined;
   readonly name: string | undefined;
+  readonly attributes: number;
   readonly grantedAccess: number;
+  readonly handleCount: number;
+  readonly pointerCount: number;
 }
 
 /** What the dump's writer added. */

@@ -78,7 +78,9 @@ export class Environment {
   symbol(name: string): Address | undefined {
     const { session } = this.invocation;
     const module = moduleNamed(name.replace(/!$/, ''), session);
-    return module?.start ?? addressOfSymbol(name, session, this.scope.module);
+    const find = (spelling: string): Address | undefined => addressOfSymbol(spelling, session, this.scope.module);
+    const asMember = name.replace(/(?<=[a-z\d])__(?=\w)/gi, '::');
+    return module?.start ?? find(name) ?? (asMember === name ? undefined : find(asMember));
   }
 
   cpp(text: string): bigint {

@@ -1,7 +1,7 @@
 import type { CpuName } from '../../arch/cpu';
 import type { Address } from '../../base/address';
 import { InputError } from '../../base/errors';
-import type { Target } from '../../target/target';
+import type { Target, Thread } from '../../target/target';
 import type { Invocation } from '../command';
 import { MissingData } from '../missing-data';
 import type { Remembered } from '../state';
@@ -56,13 +56,15 @@ function tebOf({ position }: Where): Address | undefined {
   return position.stack.thread.teb || undefined;
 }
 
-function pebOf(where: Where): Address | undefined {
-  const { cpu, memory, system } = where.session.target;
-  const teb = tebOf(where);
-  if (teb === undefined || system.family !== 'windows') return undefined;
-  const peb = memory.unsigned(teb + BigInt(PEB_SLOT_IN_TEB * cpu.pointerSize), cpu.pointerSize);
-  if (peb === undefined) throw new MissingData("The TEB, which holds the PEB's address,", 'the PEB and TEBs');
-  return peb;
+export function pebAddress({ cpu, memory, system }: Target, { teb }: Thread): Address | undefined {
+  if (teb === 0n || system.family !== 'windows') return undefined;
+  return memory.unsigned(teb + BigInt(PEB_SLOT_IN_TEB * cpu.pointerSize), cpu.pointerSize);
+}
+
+function pebOf({ session: { target }, position }: Where): Address | undefined {
+  const peb = pebAddress(target, position.stack.thread);
+  if (peb !== undefined || target.system.family !== 'windows') return peb;
+  throw new MissingData("The TEB, which holds the PEB's address,", 'the PEB and TEBs');
 }
 
 /** Other systems than Windows have pages of several sizes on ARM64. */

@@ -4,6 +4,8 @@ import { describedTable, mapRecords } from './table';
 /** What `VirtualQuery` said of one region. */
 export interface MemoryInfoRecord {
   readonly base: bigint;
+  readonly allocationBase: bigint;
+  readonly allocationProtection: number;
   readonly size: bigint;
   readonly state: number;
   readonly protection: number;
@@ -27,7 +29,9 @@ export function readMemoryInfo(dump: Minidump): MemoryInfoRecord[] {
   const shape = { what: 'memory regions', recordSize: 44, most: 1 << 22 };
   return mapRecords(describedTable(dump, dump.stream('memoryInfo'), shape), (record) => ({
     base: record.u64(),
-    size: record.skip(16).u64(),
+    allocationBase: record.u64(),
+    allocationProtection: record.u32(),
+    size: record.skip(4).u64(),
     state: record.u32(),
     protection: record.u32(),
     type: record.u32(),
