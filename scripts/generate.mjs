@@ -1,4 +1,4 @@
-// Writes the manifest's contributions and the docs' reference tables from the tables in the source.
+// Writes the manifest's contributions, the grammar's keywords and the docs' reference tables from the tables in the source.
 // With --check it writes nothing, and fails if a file is stale.
 import { build } from 'esbuild';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -78,7 +78,21 @@ async function fillPage(text, path) {
   return format(filled, { ...(await resolveConfig(path)), filepath: path });
 }
 
-const FILES = { 'package.json': fillManifest, 'docs/launch.md': fillPage, 'docs/console.md': fillPage };
+/** The grammars of transcripts and scripts share this one's list of commands. */
+async function fillGrammar(text, path) {
+  const { COMMANDS } = await load('src/console/commands.ts');
+  const { commandKeywords } = await load('src/extension/manifest/languages.ts');
+  const grammar = JSON.parse(text);
+  grammar.repository.keyword.match = commandKeywords(COMMANDS);
+  return format(JSON.stringify(grammar, null, 2), { ...(await resolveConfig(path)), filepath: path });
+}
+
+const FILES = {
+  'syntaxes/dump-script.tmLanguage.json': fillGrammar,
+  'package.json': fillManifest,
+  'docs/launch.md': fillPage,
+  'docs/console.md': fillPage,
+};
 
 for (const [file, fill] of Object.entries(FILES)) {
   const path = join(ROOT, file);

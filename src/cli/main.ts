@@ -3,10 +3,12 @@ import { InputError, systemCodeOf } from '../base/errors';
 import { printable } from '../base/text';
 import { analyze } from './analyze';
 import { dap } from './dap';
+import { exec } from './exec';
+import { isCdbCommandLine } from './exec/cdb-flags';
 import { UsageError, type Subcommand } from './subcommand';
 import { symstore } from './symstore';
 
-const SUBCOMMANDS: readonly Subcommand[] = [analyze, dap, symstore];
+const SUBCOMMANDS: readonly Subcommand[] = [analyze, exec, dap, symstore];
 const EXIT_BAD_INPUT = 1;
 const EXIT_BAD_USAGE = 2;
 
@@ -26,6 +28,7 @@ async function main(args: string[]): Promise<void> {
   else if (name === 'help' || args.includes('--help') || args.includes('-h')) {
     console.log((subcommand ? [subcommand] : SUBCOMMANDS).map(helpOf).join('\n\n'));
   } else if (subcommand) await subcommand.run(rest);
+  else if (isCdbCommandLine(args)) await exec.run(args);
   else {
     const names = SUBCOMMANDS.map((known) => known.name).join(', ');
     throw new UsageError(

@@ -44,7 +44,7 @@ export function warn(message: string): void {
 export async function withSession(
   dumpPath: string,
   flags: SessionFlags,
-  use: (session: Session) => Promise<void>,
+  use: (session: Session, restartTimeout: () => void) => Promise<void>,
 ): Promise<void> {
   const options = {
     dumpPath,
@@ -57,9 +57,9 @@ export async function withSession(
   const seconds = parseSeconds(flags.timeout);
   const session = await Session.open(options, { warn });
   session.symbols.listen(downloadReporter(session));
-  limitDownloads(session, seconds);
+  const restartTimeout = limitDownloads(session, seconds);
   try {
-    await use(session);
+    await use(session, restartTimeout);
   } finally {
     session.close();
   }
@@ -77,11 +77,13 @@ function parseSeconds(text: string | undefined): number {
   return Number(text);
 }
 
-/** A server that sends a byte now and then would never run into the downloader's own time-out. */
-function limitDownloads({ symbols }: Session, seconds: number): void {
+/** A server that sends a byte now and then would never run into the downloader's own time-out. The result starts the time anew. */
+function limitDownloads({ symbols }: Session, seconds: number): () => void {
   let isBusy = false;
   let isLate = false;
-  const giveUp = lazy(() => warn(`Stopped waiting for symbols after ${seconds} s. --timeout allows more.`));
+  const warning = (): (() => void) =>
+    lazy(() => warn(`Stopped waiting for symbols after ${seconds} s. --timeout allows more.`));
+  let giveUp = warning();
   const enforce = (): void => {
     if (!isBusy || !isLate) return;
     giveUp();
@@ -95,7 +97,12 @@ function limitDownloads({ symbols }: Session, seconds: number): void {
     isLate = true;
     enforce();
   };
-  setTimeout(onLate, Math.min(seconds * 1000, LONGEST_DELAY_MILLISECONDS)).unref();
+  const timer = setTimeout(onLate, Math.min(seconds * 1000, LONGEST_DELAY_MILLISECONDS)).unref();
+  return () => {
+    isLate = false;
+    giveUp = warning();
+    timer.refresh();
+  };
 }
 
 function downloadReporter(session: Session): (event: LibraryEvent) => void {

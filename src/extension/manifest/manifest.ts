@@ -1,14 +1,7 @@
 import { COMMAND_CATEGORY, type CommandDeclaration, commandId, EXTENSION_COMMANDS } from './commands';
 import { debuggerContribution } from './debugger';
-import {
-  DEBUG_TYPE,
-  DISASSEMBLY_LANGUAGE,
-  DUMP_EDITOR,
-  DUMP_EXTENSIONS,
-  IN_DUMP_SESSION,
-  MODULES_VIEW,
-  SECTION,
-} from './ids';
+import { DEBUG_TYPE, DUMP_EDITOR, DUMP_EXTENSIONS, IN_DUMP_SESSION, MODULES_VIEW, SECTION } from './ids';
+import { languageContributions } from './languages';
 import { type Setting, SETTINGS } from './settings';
 
 const VIEWS = { debug: [{ id: MODULES_VIEW, name: 'Modules', icon: '$(library)', when: IN_DUMP_SESSION }] };
@@ -61,10 +54,7 @@ export function manifestFields(): object {
           selector: DUMP_EXTENSIONS.map((extension) => ({ filenamePattern: `*.${extension}` })),
         },
       ],
-      languages: [
-        { id: DISASSEMBLY_LANGUAGE, aliases: ['Dump Disassembly'], mimetypes: ['text/x-disasm'] },
-        { id: 'xml', extensions: ['.natvis'] },
-      ],
+      ...languageContributions(),
       configuration: {
         title: 'Crash Dump Debugger',
         properties: Object.fromEntries(
