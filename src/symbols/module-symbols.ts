@@ -155,4 +155,8 @@ export interface FrameLayout {
   readonly parameterBase: 'none' | 'sp' | 'fp' | 'other';
   /** x64 by MSVC: the first parameter's home, in the caller's frame. */
   readonly firstParameter: { readonly base: 'sp' | 'fp'; readonly offset: number } | undefined;
+  /** With `this`. */
+  parameterCount(): number | undefined;
+  /** If MSVC recorded a call through a pointer or an import that ends at this offset, its count of arguments. */
+  argumentCountOfCall(endOffset: number): number | undefined;
 }

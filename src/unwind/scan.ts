@@ -3,6 +3,7 @@ import { callsAnother, candidatesAt, Evidence, looksLikeOtherPointer, weigh, typ
 import type { Frame } from './frame';
 import { byRecords, isRoot } from './records';
 import { savedFramePointer } from './saved-frame-pointer';
+import { contradicts } from './stale-chain';
 import { callerAt, isCallAligned, nextCallAligned, slotsBetween, withoutExactSp } from './unwinder';
 import { fixedBytes } from './unwinders/frame-records';
 import type { WalkContext } from './walk-context';
@@ -79,6 +80,7 @@ function chainGoesOn(first: Frame, walk: WalkContext): boolean {
     const evidence = weigh(caller.pc, frame, walk);
     if (evidence === Evidence.impossible || callsAnother(caller.pc, frame, walk)) return false;
     if (evidence === Evidence.outsideModules) return walk.target.modules.some(({ name }) => JIT_MODULES.test(name));
+    if (contradicts(caller, frame, walk)) return false;
     frame = caller;
   }
   return true;

@@ -81,6 +81,8 @@ const MSVC_LAYOUT: Omit<FrameLayout, 'rva' | 'size'> = {
   localBase: 'sp',
   parameterBase: 'sp',
   firstParameter: undefined,
+  parameterCount: () => undefined,
+  argumentCountOfCall: () => undefined,
 };
 
 function stackOf({ cpu, stack }: Scene) {

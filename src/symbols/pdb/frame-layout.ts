@@ -1,16 +1,19 @@
 import type { Rva } from '../../base/address';
 import { Reader } from '../../base/reader';
 import { readFrameProc, type Compiler, type FrameProc, type Procedure } from '../../formats/pdb/code-records';
+import { readPlace, type Place } from '../../formats/pdb/place';
 import { bodyOf, S, type SymbolRecord } from '../../formats/pdb/symbol-records';
 import type { TypeStream } from '../../formats/pdb/type-stream';
 import type { FrameLayout } from '../module-symbols';
 import type { Compiland } from './compiland';
+import type { Guard } from './guard';
 
 const BASES = ['none', 'sp', 'fp', 'other'] as const;
 const X64_BASES = new Map<number, 'sp' | 'fp'>([
   [334, 'fp'],
   [335, 'sp'],
 ]);
+const CALL_SITE_BYTES = 12;
 const LF_PROCEDURE = 0x1008;
 const LF_MFUNCTION = 0x1009;
 const HAS_OPTIMIZED_DEBUG_INFO = 0x80;
@@ -26,12 +29,14 @@ export function frameLayoutOf(
   procedure: Procedure,
   entry: Rva,
   types: () => TypeStream,
+  guard: Guard,
 ): FrameLayout | undefined {
   const children = [...compiland.childrenOf(procedure.record)];
   const record = children.find(({ kind }) => kind === S.FRAMEPROC);
   if (!record) return undefined;
   const frame = readFrameProc(record);
   const compiler = familyOf(compiland.compiler);
+  const countOf = (type: number): number | undefined => guard("The PDB's types", () => parameterCountOf(type, types()));
   return {
     rva: entry,
     size: procedure.size,
@@ -45,6 +50,8 @@ export function frameLayoutOf(
     localBase: BASES[frame.localBase],
     parameterBase: BASES[frame.parameterBase],
     firstParameter: compiler === 'msvc' ? firstParameterOf(procedure, children, types) : undefined,
+    parameterCount: () => countOf(procedure.type),
+    argumentCountOfCall: (endOffset) => countOf(typeOfCallEndingAt(procedure.start + endOffset, children)),
   };
 }
 
@@ -74,15 +81,24 @@ function firstParameterOf(
   const body = bodyOf(first);
   const offset = body.i32();
   const base = X64_BASES.get(body.skip(4).u16());
-  return base && hasParameters(procedure.type, types()) ? { base, offset } : undefined;
+  return base && parameterCountOf(procedure.type, types()) ? { base, offset } : undefined;
 }
 
-function hasParameters(index: number, types: TypeStream): boolean {
-  if (index < types.firstIndex) return false;
+function parameterCountOf(index: number, types: TypeStream): number | undefined {
+  if (index < types.firstIndex) return undefined;
   const { kind, body } = types.record(index);
   const reader = new Reader(body, 'a function type');
-  if (kind === LF_PROCEDURE) return reader.skip(6).u16() > 0;
-  return kind === LF_MFUNCTION && (reader.skip(8).u32() !== 0 || reader.skip(2).u16() > 0);
+  if (kind === LF_PROCEDURE) return reader.skip(6).u16();
+  return kind === LF_MFUNCTION ? Number(reader.skip(8).u32() !== 0) + reader.skip(2).u16() : undefined;
+}
+
+/** A record gives a call's start. No direct call fits after an indirect one within these lengths. 0 is no type. */
+function typeOfCallEndingAt(end: Place, children: readonly SymbolRecord[]): number {
+  const sites = children
+    .filter(({ kind, body }) => kind === S.CALLSITEINFO && body.length >= CALL_SITE_BYTES)
+    .map((site) => ({ length: end - readPlace(bodyOf(site)), type: bodyOf(site).skip(8).u32() }))
+    .filter(({ length }) => length >= 2 && length <= 6);
+  return sites.sort((a, b) => a.length - b.length)[0]?.type ?? 0;
 }
 
 export function familyOf(compiler: Compiler | undefined): FrameLayout['compiler'] {

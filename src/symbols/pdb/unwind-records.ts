@@ -47,7 +47,7 @@ function frameLayoutAt(pdb: PdbFile, index: CodeIndex, guard: Guard, rva: Rva): 
   if (!found || !procedure) return undefined;
   return guard(`The PDB's symbols of ${found.compiland.name}`, () => {
     const entry = found.map.rvaOf(procedure.start);
-    return entry === undefined ? undefined : frameLayoutOf(found.compiland, procedure, entry, pdb.types);
+    return entry === undefined ? undefined : frameLayoutOf(found.compiland, procedure, entry, pdb.types, guard);
   });
 }
 
