@@ -4,9 +4,9 @@ const NEED_A_LIVE_PROCESS = `g gh gn gu gc p pa pc pct ph pt t ta tb tc tct th t
   bp bu bm ba bl bc bd be br bs bsc sx sxe sxd sxi sxn sxr e ea eb ed eD ef ep eq eu ew eza ezu f fp m
   .attach .detach .create .kill .restart .breakin .call .childdbg .abandon .dvalloc .dvfree .readmem .step_filter !bpmd`;
 
-const WINDBG_ONLY = `as aS ad al c dg dl dS ds dtx j ls lsc lsf lsp n rm so sq ss ur ux z #
-  .asm .block .break .catch .chain .closehandle .continue .dml_start .do .dump .dumpcab .else .elsif .enable_unicode .extmatch .extpath
-  .fnret .for .frame+ .holdmem .if .imgscan .load .loadby .logappend .logfile .open .opendump .outmask .pagein .prefer_dml .printf .scriptload
+const WINDBG_ONLY = `as aS ad al c dg dl dS ds dtx j ls lsc lsf lsp rm so sq ss ur ux z #
+  .asm .block .break .catch .chain .closehandle .continue .dml_start .do .dump .dumpcab .else .elsif .extmatch .extpath
+  .fnret .for .frame+ .holdmem .if .imgscan .load .loadby .open .opendump .outmask .pagein .printf .scriptload
   .scriptrun .settings .shell .sleep .srcfix .srcnoisy .tlist .unload .wake .while
   !analyze !avrf !chkimg !critsec !cppexr !cs !dh !dlls !envvar !exchain !for_each_frame !for_each_local !for_each_module !gflag !heap !htrace
   !imgreloc !list !locks !mapped_file !sd !stl !tls !token !tp !vadump !vprot
