@@ -30,10 +30,6 @@ export class Environment {
     return new Environment(invocation, await scopeAt(invocation), caller);
   }
 
-  get moduleNames(): string[] {
-    return this.invocation.session.target.modules.map(({ name }) => name);
-  }
-
   wrap(value: bigint): Address {
     return BigInt.asUintN(this.pointerSize * 8, value);
   }

@@ -82,7 +82,7 @@ export class Evaluator {
 
   private name(): bigint {
     const { scanner, environment } = this;
-    const name = scanner.advance(nameLength(scanner.rest, environment.moduleNames));
+    const name = scanner.advance(nameLength(scanner.rest));
     if (name === '' || name === '!') throw scanner.expected('a number, a register or a symbol');
     if (name.startsWith('!')) return this.symbol(name.slice(1));
     return environment.local(name) ?? environment.register(name) ?? this.symbol(name);

@@ -1,17 +1,9 @@
 const NAME_PART = /^(?:::~?|[\w$@?])+/;
 
 /** The length of the `module`, `module!symbol`, `!symbol` or `symbol` that `text` starts with. */
-export function nameLength(text: string, moduleNames: readonly string[]): number {
-  const first = Math.max(moduleLength(text, moduleNames), symbolLength(text));
+export function nameLength(text: string): number {
+  const first = symbolLength(text);
   return /^!(?!=)/.test(text.slice(first)) ? first + 1 + symbolLength(text.slice(first + 1)) : first;
-}
-
-/** A module's name may hold what is otherwise an operator, as `my-app` does. */
-function moduleLength(text: string, moduleNames: readonly string[]): number {
-  const lowered = text.toLowerCase();
-  return moduleNames
-    .filter((name) => lowered.startsWith(name.toLowerCase()) && !/\w/.test(text.charAt(name.length)))
-    .reduce((longest, name) => Math.max(longest, name.length), 0);
 }
 
 function symbolLength(text: string): number {

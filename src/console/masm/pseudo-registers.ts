@@ -1,12 +1,13 @@
 import type { CpuName } from '../../arch/cpu';
 import type { Address } from '../../base/address';
 import { InputError } from '../../base/errors';
-import type { Target, Thread } from '../../target/target';
+import type { Target } from '../../target/target';
+import { pebAddressOf } from '../../target/teb';
 import type { Invocation } from '../command';
 import { MissingData } from '../missing-data';
 import type { Remembered } from '../state';
 
-/** `$t0` to `$t19`, `$exp` and `$p`, by lower-case name with the `$`. One that was never set is 0. */
+/** `$t0` to `$t19`, `$exp` and `$p`, by lower-case name with the `$`. */
 export const storedRegisters: Remembered<Map<string, bigint>> = () => new Map();
 
 /** Whether `r` may set it. `name` is in lower case, with the `$`. */
@@ -18,7 +19,6 @@ type Where = Pick<Invocation, 'session' | 'position' | 'state'>;
 type Reading = (where: Where, register: (name: string) => bigint | undefined) => bigint | number | undefined;
 
 const RETURN_REGISTERS: Record<CpuName, string> = { x86: 'eax', x64: 'rax', arm64: 'x0' };
-const PEB_SLOT_IN_TEB = 12;
 const PE_HEADER_POINTER = 0x3cn;
 const PE_SIGNATURE = 0x4550n;
 const ENTRY_POINT_IN_PE_HEADER = 0x28n;
@@ -28,6 +28,8 @@ const READINGS: ReadonlyMap<string, Reading> = new Map<string, Reading>([
   ['$scopeip', ({ session }, register) => register(session.target.cpu.pc)],
   ['$csp', ({ session }, register) => register(session.target.cpu.sp)],
   ['$retreg', ({ session }, register) => register(RETURN_REGISTERS[session.target.cpu.name])],
+  ['$exp', ({ state }) => state.recall(storedRegisters).get('$exp') ?? 0n],
+  ['$p', ({ state }) => state.recall(storedRegisters).get('$p')],
   ['$frame', ({ position }) => position.frameIndex],
   ['$teb', tebOf],
   ['$thread', tebOf],
@@ -42,7 +44,7 @@ const READINGS: ReadonlyMap<string, Reading> = new Map<string, Reading>([
 
 /** `undefined` if there is none of that name, which is in lower case and has its `$`. */
 export function pseudoRegister(name: string, where: Where, register: Parameters<Reading>[1]): bigint | undefined {
-  if (isUserRegister(name) || name === '$exp' || name === '$p') {
+  if (isUserRegister(name)) {
     return where.state.recall(storedRegisters).get(name) ?? 0n;
   }
   const reading = READINGS.get(name);
@@ -56,13 +58,8 @@ function tebOf({ position }: Where): Address | undefined {
   return position.stack.thread.teb || undefined;
 }
 
-export function pebAddress({ cpu, memory, system }: Target, { teb }: Thread): Address | undefined {
-  if (teb === 0n || system.family !== 'windows') return undefined;
-  return memory.unsigned(teb + BigInt(PEB_SLOT_IN_TEB * cpu.pointerSize), cpu.pointerSize);
-}
-
-function pebOf({ session: { target }, position }: Where): Address | undefined {
-  const peb = pebAddress(target, position.stack.thread);
+function pebOf({ session: { target } }: Where): Address | undefined {
+  const peb = pebAddressOf(target);
   if (peb !== undefined || target.system.family !== 'windows') return peb;
   throw new MissingData("The TEB, which holds the PEB's address,", 'the PEB and TEBs');
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../../../base/errors';
 import type { Command, Invocation } from '../../command';
+import { formatTime } from '../../format';
 import { Arguments } from '../../masm/arguments';
 import { storedRegisters } from '../../masm/pseudo-registers';
 import { asciiOf, binaryCell, floatCell, hexCell } from './cells';
@@ -56,11 +57,6 @@ async function numberOf(invocation: Invocation): Promise<{ value: bigint; size: 
 /** A `time_t` if it has 32 bits, or else a `FILETIME`. */
 function timeOf(value: bigint): string {
   if (BigInt.asIntN(64, value) < 0n) return '***** Invalid';
-  const isFileTime = value >> 32n !== 0n;
-  const date = new Date(
-    isFileTime ? Number(value / FILETIME_TICKS_PER_MILLISECOND) - MILLISECONDS_FROM_1601_TO_1970 : Number(value) * 1000,
-  );
-  const [weekday, day, month, year, clock] = date.toUTCString().replace(',', '').split(' ');
-  const fraction = isFileTime ? `.${String(date.getUTCMilliseconds()).padStart(3, '0')}` : '';
-  return [weekday, month, day, `${clock ?? ''}${fraction}`, year, '(UTC + 0:00)'].join(' ');
+  if (value >> 32n === 0n) return formatTime(new Date(Number(value) * 1000)).replace('.000', '');
+  return formatTime(new Date(Number(value / FILETIME_TICKS_PER_MILLISECOND) - MILLISECONDS_FROM_1601_TO_1970));
 }

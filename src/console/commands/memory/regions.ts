@@ -1,6 +1,6 @@
 import { hexDigits, type Address } from '../../../base/address';
 import type { MemoryRegion, Module, Target } from '../../../target/target';
-import { pebAddress } from '../../masm/pseudo-registers';
+import { pebAddressOf } from '../../../target/teb';
 import { MissingData } from '../../missing-data';
 
 /** A number of the Windows API, with its name. */
@@ -102,7 +102,7 @@ function knownUses(target: Target): Map<MemoryRegion | Address | undefined, Use>
     add(stack?.allocation?.start ?? stack, 'Stack', label);
     add(busyAt(thread.teb), 'TEB', label);
   }
-  const peb = busyAt(pebAddress(target, target.mainThread));
+  const peb = busyAt(pebAddressOf(target));
   if (peb && !uses.has(peb)) add(peb, 'PEB', process);
   return uses;
 }
