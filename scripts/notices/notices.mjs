@@ -6,6 +6,9 @@ import { EMBEDDED } from './embedded.mjs';
 const PACKAGE_FOLDER = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/;
 const LICENCE_FILE = /^(?:licen[cs]e|copying|notice|thirdpartynotices)/i;
 const RULE = '='.repeat(79);
+const ERROR_NAMES = `${RULE}\nmingw-w64 (public domain)\n${RULE}
+
+The names and numbers of Windows' error codes come from its headers winerror.h, ntstatus.h and wininet.h.`;
 
 /** The notices for every package that has bytes among `inputs`, the files that went into the bundles. */
 export function thirdPartyNotices(inputs) {
@@ -13,7 +16,7 @@ export function thirdPartyNotices(inputs) {
   if (unlisted) throw new Error(`List the libraries inside ${unlisted} in scripts/notices/embedded.mjs.`);
   const folders = [...new Set(inputs.map(folderOf).filter(Boolean))].sort();
   const sections = new Set(folders.map(packageSection));
-  return `${['Crash Dump Debugger includes the following software.', ...sections].join('\n\n')}\n`;
+  return `${['Crash Dump Debugger includes the following software.', ...sections, ERROR_NAMES].join('\n\n')}\n`;
 }
 
 function folderOf(input) {

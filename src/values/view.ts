@@ -16,6 +16,8 @@ export interface View {
 export interface Row {
   readonly name: string;
   readonly view: View;
+  /** Where a data member lies in its object. */
+  readonly offset?: number;
 }
 
 export interface Children {

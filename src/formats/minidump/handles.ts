@@ -5,7 +5,10 @@ export interface HandleRecord {
   readonly value: bigint;
   readonly type: string | undefined;
   readonly name: string | undefined;
+  readonly attributes: number;
   readonly grantedAccess: number;
+  readonly handleCount: number;
+  readonly pointerCount: number;
 }
 
 export function readHandles(dump: Minidump): HandleRecord[] {
@@ -16,6 +19,9 @@ export function readHandles(dump: Minidump): HandleRecord[] {
     value: record.u64(),
     type: textAt(record.u32()),
     name: textAt(record.u32()),
-    grantedAccess: record.skip(4).u32(),
+    attributes: record.u32(),
+    grantedAccess: record.u32(),
+    handleCount: record.u32(),
+    pointerCount: record.u32(),
   }));
 }

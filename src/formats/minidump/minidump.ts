@@ -33,6 +33,18 @@ export interface Location {
   readonly offset: number;
 }
 
+export interface Header {
+  readonly version: number;
+  readonly directoryOffset: number;
+  readonly checksum: number;
+  /** Seconds since 1970, or 0. */
+  readonly timestamp: number;
+  /** `MINIDUMP_TYPE`. */
+  readonly flags: bigint;
+  /** The whole directory, with its unused entries. */
+  readonly entries: readonly (Location & { readonly type: number })[];
+}
+
 const SIGNATURE = 'MDMP';
 const HEADER_SIZE = 32;
 const DIRECTORY_ENTRY_SIZE = 12;
@@ -48,14 +60,14 @@ export function readLocation(reader: Reader): Location {
 /** The header and the directory of a minidump. The streams are read by the files beside this one. */
 export class Minidump {
   private textLeft: number;
+  private readonly directory: Header['entries'];
 
   private constructor(
     readonly source: ByteSource,
     readonly warn: Warn,
-    /** Seconds since 1970, or 0. */
-    readonly timestamp: number,
-    private readonly directory: readonly (Location & { readonly type: number })[],
+    readonly header: Header,
   ) {
+    this.directory = header.entries.filter(({ type, size, offset }) => type !== 0 && size > 0 && offset > 0);
     this.textLeft = Math.min(MOST_TEXT, MOST_TEXT_PER_BYTE * source.size);
   }
 
@@ -64,16 +76,20 @@ export class Minidump {
       throw new InputError('The file is not a minidump.', 'Choose a .dmp, .mdmp or .hdmp file.');
     }
     if (source.size < HEADER_SIZE) throw cutBeforeDirectory();
-    const header = new Reader(source.read(0, HEADER_SIZE), 'the header', 8);
-    const count = Math.min(header.u32(), MOST_STREAMS);
-    const entries = new Reader(source.read(header.u32(), count * DIRECTORY_ENTRY_SIZE), 'the directory');
+    const header = new Reader(source.read(0, HEADER_SIZE), 'the header', SIGNATURE.length);
+    const [version, count, directoryOffset] = [header.u32(), Math.min(header.u32(), MOST_STREAMS), header.u32()];
+    const entries = new Reader(source.read(directoryOffset, count * DIRECTORY_ENTRY_SIZE), 'the directory');
     if (count > 0 && entries.remaining < DIRECTORY_ENTRY_SIZE) throw cutBeforeDirectory();
     const directory = Array.from({ length: Math.floor(entries.remaining / DIRECTORY_ENTRY_SIZE) }, () => ({
       type: entries.u32(),
       ...readLocation(entries),
     }));
-    const used = directory.filter(({ type, size, offset }) => type !== 0 && size > 0 && offset > 0);
-    return new Minidump(source, warn, header.skip(4).u32(), used);
+    const rest = { checksum: header.u32(), timestamp: header.u32(), flags: header.u64() };
+    return new Minidump(source, warn, { version, directoryOffset, ...rest, entries: directory });
+  }
+
+  get timestamp(): number {
+    return this.header.timestamp;
   }
 
   /** The size that the file must have for all of its streams to be whole. */

@@ -135,13 +135,14 @@ export class Presenter {
         }),
       ),
       ...(members.hasOwnVtable ? [row('__vfptr', vtable, undefined)] : []),
-      ...members.fields.map((field) =>
-        row(
+      ...members.fields.map((field) => ({
+        offset: field.offset,
+        ...row(
           field.name || '(anonymous)',
           fieldOf(value, field, process),
           field.name === '' ? undefined : memberOf(expression, field.name),
         ),
-      ),
+      })),
       ...(members.statics.length > 0
         ? [
             folder('[Static members]', '', () =>

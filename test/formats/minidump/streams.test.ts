@@ -88,7 +88,9 @@ it('takes no more than 15 parameters of an exception', () => {
 });
 
 it('reads handle descriptors of both sizes', () => {
-  expect(readHandles(read({ handles: [{ handle: 4, type: 'File', name: '\\a', access: 3 }, { handle: 8 }] }))).toEqual([
+  expect(
+    readHandles(read({ handles: [{ handle: 4, type: 'File', name: '\\a', access: 3 }, { handle: 8 }] })),
+  ).toMatchObject([
     { value: 4n, type: 'File', name: '\\a', grantedAccess: 3 },
     { value: 8n, type: undefined, name: undefined, grantedAccess: 0 },
   ]);

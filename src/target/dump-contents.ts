@@ -1,0 +1,30 @@
+import { orWarn } from '../base/errors';
+import { decodeWide, type Header, type Minidump } from '../formats/minidump/minidump';
+import { readSystem, type SystemRecord } from '../formats/minidump/system';
+
+/** What the dump says of itself, and of the system in its own terms. */
+export interface DumpContents extends Header {
+  readonly fileSize: number;
+  readonly system: SystemRecord | undefined;
+  /** 1 for a workstation, 2 for a domain controller, 3 for a server. */
+  readonly productType: number | undefined;
+  /** Such as `19041.1.amd64fre.vb_release.191206-1406`. */
+  readonly buildLab: string | undefined;
+}
+
+const PRODUCT_TYPE_OFFSET = 7;
+const HAS_BUILD_STRING = 0x100;
+const BUILD_STRING = { start: 232, end: 752 };
+
+export function contentsOf(dump: Minidump): DumpContents {
+  const [system, misc] = [dump.stream('system'), dump.stream('misc')];
+  const miscBytes = misc && dump.bytes(misc, BUILD_STRING.end);
+  const hasBuildLab = miscBytes?.length === BUILD_STRING.end && (miscBytes.readUInt32LE(4) & HAS_BUILD_STRING) !== 0;
+  return {
+    ...dump.header,
+    fileSize: dump.source.size,
+    system: orWarn(dump.warn, 'The system information', () => readSystem(dump)),
+    productType: system && dump.bytes(system, PRODUCT_TYPE_OFFSET + 1)[PRODUCT_TYPE_OFFSET],
+    buildLab: hasBuildLab ? decodeWide(miscBytes.subarray(BUILD_STRING.start)) : undefined,
+  };
+}
