@@ -36,7 +36,7 @@ export class CommandConsole {
   }
 
   get prompt(): string {
-    return `0:${String(this.state.position.stack.thread.index).padStart(3, '0')}> `;
+    return this.state.prompt;
   }
 
   /**

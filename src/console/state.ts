@@ -13,6 +13,8 @@ export type Remembered<T extends object> = () => T;
 /** What one console remembers between commands. */
 export class ConsoleState {
   position: Position;
+  /** Where relative paths start. */
+  folder = process.cwd();
   /** `q` was typed. */
   hasQuit = false;
   /** Also gets each line that is typed or printed, while a log is open. */
@@ -21,6 +23,10 @@ export class ConsoleState {
 
   constructor(session: Session) {
     this.position = { stack: session.stackOf(session.stoppedThread), frameIndex: 0 };
+  }
+
+  get prompt(): string {
+    return `0:${String(this.position.stack.thread.index).padStart(3, '0')}> `;
   }
 
   /** The one object of this console that `declaration` makes. */

@@ -37,6 +37,10 @@ export class EditorConsole {
     this.selected = this.console.state.position;
   }
 
+  set folder(folder: string) {
+    this.console.state.folder = folder;
+  }
+
   get position(): Position {
     return this.console.state.position;
   }

@@ -21,6 +21,7 @@ export interface LaunchAttribute<T> {
 
 export interface LaunchArguments {
   readonly session: SessionOptions;
+  readonly cwd: string;
   readonly initCommands: readonly string[];
   readonly hexDisplay: boolean;
 }
@@ -298,6 +299,7 @@ export function parseLaunchArguments(args: unknown): LaunchArguments {
         .map((file) => absolute(cwd, file)),
       workspaceFolders: (read(given, 'workspaceFolders') ?? [cwd]).map((folder) => absolute(cwd, folder)),
     },
+    cwd,
     initCommands: read(given, 'initCommands') ?? [],
     hexDisplay: read(given, 'hexDisplay') ?? false,
   };

@@ -8,11 +8,12 @@ import { parseLaunchArguments } from './launch-attributes';
 
 /** Opens the dump that a `launch` or `attach` request names, says what it is, and runs its `initCommands`. */
 export async function launch(args: unknown, client: Client, signal: AbortSignal): Promise<Debuggee> {
-  const { session: options, initCommands, hexDisplay } = parseLaunchArguments(args);
+  const { session: options, cwd, initCommands, hexDisplay } = parseLaunchArguments(args);
   const warn = (message: string): void =>
     client.send('output', { category: 'stderr', output: `${printable(message)}\n` });
   const debuggee = new Debuggee(await Session.open(options, { warn, signal }), client);
   debuggee.hexDisplay = hexDisplay;
+  debuggee.console.folder = cwd;
   try {
     for (const line of greeting(debuggee.session)) debuggee.print(printable(line));
     for (const line of initCommands) {

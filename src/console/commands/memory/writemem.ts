@@ -21,7 +21,7 @@ export const writeMemory: Command = {
     const range = name === undefined || args.atEnd ? undefined : args.rangeFrom(args.expression(), 1);
     if (name === undefined || !range) throw new InputError('.writemem needs a file and a range.', `Write ${USAGE}.`);
     args.end();
-    const path = resolve(name);
+    const path = resolve(invocation.state.folder, name);
     if (existsSync(path)) throw alreadyThere(path);
     try {
       await writeWhole(path, { start: range.start, end: range.start + range.count }, invocation);

@@ -79,6 +79,6 @@ async function tokensOf(source: Options['source'], input: string, invocation: In
     if (tokens.length > MOST_TOKENS) throw new InputError(`.foreach takes at most ${MOST_TOKENS} words.`);
   };
   if (source === 'commands') await invocation.run(input, { print: collect });
-  else (source === 's' ? [input] : readLines(resolve(input))).forEach(collect);
+  else (source === 's' ? [input] : readLines(resolve(invocation.state.folder, input))).forEach(collect);
   return tokens;
 }

@@ -49,7 +49,7 @@ function openLog(mode: LogMode, invocation: Invocation): void {
   const letters: string[] = options.toLowerCase().match(/\w/g) ?? [];
   const unknown = letters.find((letter) => !OPTION_LETTERS[mode].includes(letter));
   if (unknown !== undefined) throw new InputError(`${name} has no option /${unknown} here.`);
-  const path = resolve(unquoted(file) || DEFAULT_NAME);
+  const path = resolve(state.folder, unquoted(file) || DEFAULT_NAME);
   closeLog(invocation);
   const log = LogFile.open(
     letters.includes('t') ? stamped(path) : path,

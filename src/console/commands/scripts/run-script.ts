@@ -55,7 +55,7 @@ async function withScript(
   use: (lines: readonly string[]) => Promise<void>,
 ): Promise<void> {
   if (file === '') throw new InputError(`${invocation.name} needs the name of a script file.`);
-  const path = resolve(file);
+  const path = resolve(invocation.state.folder, file);
   const running = invocation.state.recall(runningScripts);
   if (running.has(path)) throw new EndlessScript(`${path} runs itself, and would never end.`);
   running.add(path);
@@ -81,7 +81,7 @@ async function runEach(file: string, lines: readonly string[], invocation: Invoc
 
 async function echoAndRun(line: string, invocation: Invocation): Promise<void> {
   if (line === '') return;
-  invocation.print(`0:${String(invocation.state.position.stack.thread.index).padStart(3, '0')}> ${line}`);
+  invocation.print(invocation.state.prompt + line);
   await invocation.state.recall(scriptHost).run(spacedComment(line), invocation);
 }
 
