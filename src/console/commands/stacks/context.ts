@@ -60,8 +60,10 @@ async function goToException(invocation: Invocation): Promise<void> {
 async function resetContext(invocation: Invocation): Promise<void> {
   const { session, position, print } = invocation;
   const { thread } = position.stack;
-  const { exception } = session.target;
-  const leavesException = exception?.thread === thread && exception.context !== undefined;
+  const { pc, sp } = session.target.cpu;
+  const leavesException = [pc, sp].some(
+    (name) => session.registersOf(thread)?.get(name) !== thread.context()?.get(name),
+  );
   const stack = leavesException ? session.stackFrom(thread, thread.context()) : session.stackOf(thread);
   print('Resetting default scope');
   await printCurrentFrame(moveTo(invocation, { stack, frameIndex: 0 }));

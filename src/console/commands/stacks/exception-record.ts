@@ -57,7 +57,10 @@ export const lastEvent: Command = {
   run({ args, session, print }) {
     if (args !== '') throw new InputError('.lastevent takes no arguments.');
     const { exception, process } = session.target;
-    if (!exception) return print('Last event: <no event>');
+    if (!exception) {
+      print('Last event: <no event>');
+      return;
+    }
     const ids = `${process.id === undefined ? '?' : hexDigits(process.id)}.${hexDigits(exception.thread.id)}`;
     const title = titleOf(session, exception) ?? 'Unknown exception';
     print(`Last event: ${ids}: ${title} - code ${hexDigits(exception.code, 8)} (first/second chance not available)`);

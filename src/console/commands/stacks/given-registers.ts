@@ -28,16 +28,17 @@ export async function stackFromGiven(invocation: Invocation, numbers: readonly b
   if (count !== undefined && session.target.moduleAt(count)) {
     throw new InputError(`${formatPointer(session, count)} is an address, where the count of frames belongs.`, form);
   }
+  if (isX86 && givenCount === 1) return { stack: await throughBase(invocation, first), count };
   const given = new Map(names.slice(0, givenCount).map((name, index) => [name, numbers[index] ?? first]));
   const current: Registers = (await position.stack.frames(1, signal))[0]?.physical.registers ?? new Map();
   // The thread's other registers say nothing of another place in the code.
   const isElsewhere = given.has(cpu.pc) && given.get(cpu.pc) !== current.get(cpu.pc);
   const stack = session.stackFrom(position.stack.thread, isElsewhere ? given : new Map([...current, ...given]));
-  return { stack: isX86 && givenCount === 1 ? await throughBase(invocation, stack, first) : stack, count };
+  return { stack, count };
 }
 
-/** Where the current function does not use EBP, the walk ignores it, and must start at the frame that it returns to. */
-async function throughBase({ session, signal, print }: Invocation, stack: Stack, base: bigint): Promise<Stack> {
+/** WinDbg names any frame after the current function. Whose it is cannot be known, but its caller can. */
+async function throughBase({ session, position: { stack }, signal, print }: Invocation, base: bigint): Promise<Stack> {
   const [top] = await stack.frames(1, signal);
   await stack.frames((top?.inlineDepth ?? 0) + 2, signal);
   if (top && frameBase(session, stack, top) === base) return stack;

@@ -72,7 +72,10 @@ export async function printContext(invocation: Invocation): Promise<void> {
 export async function printInstruction(invocation: Invocation): Promise<void> {
   const { print } = invocation;
   const frame = await frameAt(invocation);
-  if (!frame) return print(`(${STACK_END_NOTES['no registers'] ?? ''}.)`);
+  if (!frame) {
+    print(`(${STACK_END_NOTES['no registers'] ?? ''}.)`);
+    return;
+  }
   const { line, location, physical, inlineDepth } = frame;
   const host = inlineDepth > 0 ? [`[inlined in ${callSiteName({ ...frame, inlineDepth: 0 })}]`] : [];
   const marks = frameMarks(frame).filter((mark) => mark !== '[inline]');

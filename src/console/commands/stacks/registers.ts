@@ -52,7 +52,7 @@ async function printNamed(invocation: Invocation): Promise<void> {
     if (equals) text = await assign(invocation, name, text);
     else
       cells.push(
-        `${name}=${name.startsWith('$') ? await pseudoText(invocation, name) : registerText(name, registers, cpu)}`,
+        `${name.replace(/:.*/, '')}=${name.startsWith('$') ? await pseudoText(invocation, name) : registerText(name, registers, cpu)}`,
       );
   }
   if (cells.length > 0) invocation.print(cells.join(' '));
