@@ -41,16 +41,23 @@ export async function functionRows(address: Address, invocation: Invocation): Pr
     return { entry, rows: await followJumps(entry, invocation), foundBy: 'jumps' };
   }
   const rows: Row[] = [];
-  for (const { start, end } of parts) {
-    for await (const row of rowsFrom(start, invocation)) {
-      if (addressOfRow(row) >= end) break;
-      rows.push(row);
-      checkLength(rows.length);
-      if (row.kind === 'missing') break;
-    }
-  }
+  for (const part of parts) rows.push(...(await rowsIn(part, invocation)));
   const marked = session.target.cpu.name === 'arm64' ? rows : withDoubts(rows, session);
   return { entry: main.start, rows: marked, foundBy: 'symbols' };
+}
+
+/** A small dump has only the code around each thread's instruction. One row stands for each gap. */
+async function rowsIn({ start, end }: AddressRange, invocation: Invocation): Promise<Row[]> {
+  const rows: Row[] = [];
+  for await (const row of rowsFrom(start, invocation)) {
+    const left = Number(end - addressOfRow(row));
+    if (left <= 0) break;
+    if (row.kind === 'missing' && rows.at(-1)?.kind === 'missing') continue;
+    rows.push(row);
+    checkLength(rows.length);
+    if (row.kind === 'missing' && invocation.session.target.memory.missingFrom(row.address, left) === left) break;
+  }
+  return rows;
 }
 
 /** The line records lead to the parts that the compiler moved away from the body. */
@@ -58,14 +65,14 @@ function partsOf(address: Address, session: Session): AddressRange[] {
   const { module, symbol } = session.locate(address);
   const symbols = module && session.filesOf(module).symbols;
   if (!symbols || symbol?.size === undefined) return [];
-  const entry = symbols.unwind.frameLayoutAt(symbol.rva)?.rva ?? symbol.rva;
   const parts: AddressRange[] = [];
-  for (const rva of [entry, symbol.rva, ...symbols.linesOfFunction(symbol.rva).map((line) => line.rva)]) {
+  for (const rva of [symbol.rva, ...symbols.linesOfFunction(symbol.rva).map((line) => line.rva)]) {
     if (parts.some((part) => contains(part, module.start + BigInt(rva)))) continue;
     const part = symbols.symbolAt(rva);
     if (part?.size === undefined) continue;
     const start = module.start + BigInt(part.rva);
-    parts.push({ start, end: start + BigInt(part.size) });
+    const isEntry = symbols.directory.around(part.rva).some((one) => one.kind === 'function' && one.rva === part.rva);
+    parts.splice(isEntry ? 0 : parts.length, 0, { start, end: start + BigInt(part.size) });
   }
   return parts;
 }
