@@ -37,7 +37,8 @@ export function lastErrorMeanings(code: number): ErrorMeaning[] {
 }
 
 export function statusMeanings(code: number): ErrorMeaning[] {
-  if (code >>> 16 === STATUS_OF_WIN32) return wrapped('NTSTATUS', 'NTSTATUS_FROM_WIN32', lastErrorMeanings(code & 0xffff));
+  if (code >>> 16 === STATUS_OF_WIN32)
+    return wrapped('NTSTATUS', 'NTSTATUS_FROM_WIN32', lastErrorMeanings(code & 0xffff));
   const exception = code === 0 ? undefined : WINDOWS_CODES[code];
   const [status] = listed('NTSTATUS', code);
   if (!exception) return status ? [status] : [];
