@@ -8,6 +8,8 @@ export interface Scope {
   readonly process: Process;
   /** Searched first for globals and types. */
   readonly module: Module | undefined;
+  /** As in Visual Studio, a visualizer has to name any other module: its optional names must fail quickly. */
+  readonly isVisualizer?: true;
   /** For thread-local variables and `$err`. */
   readonly thread: Thread | undefined;
   /** The code address whose compiland's statics are preferred. */

@@ -104,3 +104,9 @@ test('calls a vector of 2^60 items corrupt', async () => {
   expect((await rows('hugeVector', 'indexed'))[0]?.value).toMatch(/^1 \(unsure/);
   expect((await rows('hugeVector', 'named')).map(({ value }) => value).join()).toContain('corrupt');
 });
+
+test('knows the default arguments of the standard templates', async () => {
+  const { evaluate } = await open('containers', 'o0');
+  expect((await evaluate('sizeof(std::vector<std::vector<int>>) == sizeof(nested)')).result).toBe('true');
+  expect((await evaluate('(*(std::vector<int> *)&vector)[1]')).result).toBe('2');
+});

@@ -34,11 +34,13 @@ const LARGEST_FILLED_RECORD = 4096;
 
 /** One line for a value. */
 export function summaryOf(value: Value, format: Format, process: Process, room: Room = LINE_ROOM): string {
-  return withDoubt(new Summary(process, room).of(value, format), value.doubt);
+  const summary = new Summary(process, room);
+  return withDoubt(summary.of(value, format), summary.doubt);
 }
 
 export function phraseText(phrase: Phrase, format: Format, process: Process): string {
-  return new Summary(process, LINE_ROOM).phrase(phrase, format);
+  const summary = new Summary(process, LINE_ROOM);
+  return withDoubt(summary.phrase(phrase, format), summary.doubt);
 }
 
 /** The mark goes before any braces, where a narrow view does not cut it off. The members then give the reason. */
@@ -49,6 +51,8 @@ function withDoubt(text: string, doubt: string | undefined): string {
 }
 
 class Summary {
+  /** The first among all that the line shows: a part may be in doubt where the whole is not. */
+  doubt: string | undefined;
   private valuesLeft = MOST_VALUES;
   /** How many lists, and how many visualizers' phrases, lie around the value at hand. */
   private lists = 0;
@@ -61,6 +65,7 @@ class Summary {
 
   of(value: Value, format: Format): string {
     if (this.valuesLeft-- <= 0) return '…';
+    this.doubt ??= value.doubt;
     const text = orUnavailable(() => this.fill(value) ?? this.byKind(value, format));
     return text instanceof UnavailableError ? text.reason : text;
   }
@@ -115,7 +120,7 @@ class Summary {
 
   private primitive(value: Value, type: PrimitiveType, format: Format): string {
     if (type.encoding === 'void') return 'void';
-    if (type.encoding === 'float') return floatText(readFloat(value, this.process), type.size, format);
+    if (type.encoding === 'float') return this.float(value, format);
     const number = readInteger(value, this.process);
     if (format.string && type.size >= this.process.target.cpu.pointerSize) {
       return this.stringAt(BigInt.asUintN(type.size * 8, number), undefined, format);
@@ -128,6 +133,12 @@ class Summary {
       format.as === 'character' ? (type.character ?? (number > 0xff ? 'utf16' : 'narrow')) : type.character;
     const isPlain = encoding === undefined || value.bits || format.bare || format.radix === 'decimal';
     return isPlain ? digits : `${digits} ${characterText(number, encoding)}`;
+  }
+
+  private float(value: Value, format: Format): string {
+    const padding = readBytes(value, this.process).subarray(PRIMITIVE.extended.size);
+    if (padding.some((byte) => byte !== 0)) this.doubt ??= 'it may be a __float128, which is recorded as a long double';
+    return floatText(readFloat(value, this.process), value.type.size, format);
   }
 
   private pointer(value: Value, target: Type, format: Format): string {
@@ -147,7 +158,7 @@ class Summary {
     );
     if (text instanceof UnavailableError || text === 'not in the dump') return `${digits} (not in the dump)`;
     if (hidesAddress) return text;
-    return isString || text.endsWith('}') ? `${digits} ${text}` : `${digits} {${text}}`;
+    return isString || (text.endsWith('}') && target.kind !== 'pointer') ? `${digits} ${text}` : `${digits} {${text}}`;
   }
 
   private referent(pointer: Value, format: Format): string {

@@ -5,7 +5,7 @@ import { complete, withoutReference } from '../parts';
 import type { Process } from '../process';
 import type { Scope } from '../scope';
 import { typeName } from '../type-name';
-import { integerValue, orUnavailable, UnavailableError, type Value } from '../value';
+import { integerValue, orUnavailable, UnavailableError, type Unavailable, type Value } from '../value';
 import { sizeType } from './builtin-types';
 import { asBasePointer, cast } from './casts';
 import { elementOf } from './elements';
@@ -20,9 +20,12 @@ import { NameSearch, resolveType } from './type-lookup';
 import { findValue, localValue, memberOf, valueNamed } from './value-lookup';
 
 const DEEPEST_EVALUATION = 400;
+/** No condition ends an intrinsic's recursion where none can be read. */
+const DEEPEST_UNDECIDED_CALL = 3;
 
 /** Shared by all evaluations, since a visualizer's intrinsics start new ones on the same stack. */
 let depth = 0;
+let undecidedDepth = 0;
 
 export function contextOf(scope: Scope): Context {
   return { scope, purpose: 'value', spellings: new Map(), evaluate };
@@ -107,18 +110,37 @@ function conditional(node: NodeOf<'conditional'>, context: Context): Value {
   const { process } = context.scope;
   const condition = evaluate(node.condition, context);
   const holds = orUnavailable(() => isTrue(condition, process));
-  // A branch that is not taken still has a say in the type, but need not be valid.
-  const untaken = (branch: Node): Value | undefined =>
-    tolerating(() => operandOf(evaluate(branch, { ...context, purpose: 'untaken branch' }), process));
-  if (holds instanceof UnavailableError) {
-    const [one, other] = [untaken(node.then), untaken(node.otherwise)];
-    const { type, module } = one && other ? balanced(one, other, process) : phantom(UNKNOWN, undefined);
-    return unavailable(type, holds.reason, module);
-  }
+  if (holds instanceof UnavailableError) return undecided(node, holds.reason, context);
   const taken = withoutReference(evaluate(holds ? node.then : node.otherwise, context), process);
   const isScalar = isArithmetic(taken.type) || taken.type.kind === 'pointer';
-  const other = isScalar ? untaken(holds ? node.otherwise : node.then) : undefined;
+  const other = isScalar
+    ? forItsType(holds ? node.otherwise : node.then, { ...context, purpose: 'untaken branch' })
+    : undefined;
   return doubting(other ? balanced(taken, other, process) : taken, condition);
+}
+
+/** A branch that is not taken still has a say in the type, but need not be valid. */
+function forItsType(branch: Node, context: Context): Value | undefined {
+  return tolerating(() => operandOf(evaluate(branch, context), context.scope.process));
+}
+
+/** A choice whose condition cannot be read still has a type, by which a visualizer's rule fits or not. */
+function undecided(node: NodeOf<'conditional'>, reason: Unavailable, context: Context): Value {
+  const { process } = context.scope;
+  const purpose = undecidedDepth < DEEPEST_UNDECIDED_CALL ? 'type' : 'untaken branch';
+  undecidedDepth++;
+  try {
+    const [one, other] = [node.then, node.otherwise].flatMap(
+      (branch) => forItsType(branch, { ...context, purpose }) ?? [],
+    );
+    const isDecisive = one?.type.kind === 'pointer' && !isVoidPointer(one.type);
+    const pointer = !isDecisive && other?.type.kind === 'pointer' ? other : undefined;
+    const { type, module } =
+      pointer ?? (one && other ? balanced(one, other, process) : one) ?? phantom(UNKNOWN, undefined);
+    return unavailable(type, reason, module);
+  } finally {
+    undecidedDepth--;
+  }
 }
 
 /** One branch of `?:` as the type that it shares with the other. */

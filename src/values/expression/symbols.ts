@@ -25,8 +25,9 @@ export function modulesNamed(text: string, { target }: Process): Module[] {
 }
 
 /** The modules in which to look for a name, in order. */
-export function modulesFor({ module, at }: Name, { process, module: own }: Scope): readonly Module[] {
+export function modulesFor({ module, at }: Name, { process, module: own, isVisualizer }: Scope): readonly Module[] {
   const { modules } = process.target;
+  if (module === undefined && own && isVisualizer) return [own];
   if (module === undefined) return own ? [own, ...modules.filter((other) => other !== own)] : modules;
   const named = modulesNamed(module, process);
   if (named.some((one) => process.debugInfoOf(one))) return named;

@@ -9,6 +9,7 @@ import { canonicalName, typeName } from '../type-name';
 import type { Value } from '../value';
 import { commonTypedef } from './builtin-types';
 import type { FoundType } from './casts';
+import { withDefaultArguments } from './default-arguments';
 import { ExpressionError, quote, tolerating } from './errors';
 import { integerOf, phantom } from './operands';
 import { firstOf, modulesFor, prefixesFor, spellingsOf, typeNamed } from './symbols';
@@ -31,7 +32,7 @@ export class NameSearch {
   ) {
     const segments = [...name.qualifiers, name.last];
     if (segments.length > MOST_QUALIFIERS) throw new ExpressionError(`${quote(name.at)} has too many parts`, name.at);
-    this.segments = segments.map((segment) => spelled(segment, context));
+    this.segments = segments.map((segment, index) => spelled(segment, segments[index - 1], context));
     this.dialects = segments.some(({ templateArguments }) => templateArguments) ? DIALECTS : ['written'];
   }
 
@@ -114,16 +115,18 @@ function isShortNameOf(word: string, name: string): boolean {
   return outside.endsWith(`::${word}`);
 }
 
-function spelled(segment: Segment, context: Context): Spelled {
+function spelled(segment: Segment, outer: Segment | undefined, context: Context): Spelled {
   const { word, templateArguments } = segment;
   if (!templateArguments) return () => word;
   const known = context.spellings.get(segment);
   if (known) return known;
   const list = templateArguments.map((argument) => spelledArgument(argument, context));
   // Globals are found by their exact names, in which compilers write `> >`.
-  const spelling: Spelled = memoize((dialect) =>
-    `${word}<${list.map((one) => one(dialect)).join(',')}>`.replace(/>(?=>)/g, '> '),
-  );
+  const spelling: Spelled = memoize((dialect) => {
+    const given = list.map((one) => one(dialect));
+    const all = outer?.word === 'std' ? withDefaultArguments(word, given) : given;
+    return `${word}<${all.join(',')}>`.replace(/>(?=>)/g, '> ');
+  });
   context.spellings.set(segment, spelling);
   return spelling;
 }

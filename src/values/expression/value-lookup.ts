@@ -1,3 +1,4 @@
+import { PRIMITIVE } from '../../symbols/primitive-types';
 import type { Module } from '../../target/target';
 import { mostDerived } from '../dynamic-type';
 import { lastError } from '../frame/globals';
@@ -53,7 +54,9 @@ export function valueNamed(name: Name, context: Context): Value {
 
 function pseudoVariable(word: string, scope: Scope): Value | undefined {
   const name = word.toLowerCase();
-  return name === 'err' ? scope.thread && lastError(scope.thread, scope.process) : scope.register(name);
+  const { thread, process } = scope;
+  if (name === 'tid') return thread && integerValue(PRIMITIVE.unsignedLong, BigInt(thread.id));
+  return name === 'err' ? thread && lastError(thread, process) : scope.register(name);
 }
 
 /** A global, or a member of the class or enum that the qualifiers name. That may be a base of `object`. */
@@ -66,14 +69,17 @@ function qualifiedValue(name: Name, object: Value | undefined, context: Context)
     const part = object && owner.type.kind === 'record' ? basePart(object, owner.type, scope.process) : undefined;
     return (part && findField(part, name.last.word, scope.process)) ?? staticMember(owner, name.last.word, scope);
   };
-  const inModules = (find: (module: Module) => Value | undefined): Value | undefined =>
-    firstOf(modulesFor(name, scope), (module) => scope.process.debugInfoOf(module) && find(module));
+  const modules = modulesFor(name, scope);
+  const inModules = (some: readonly Module[], find: (module: Module) => Value | undefined): Value | undefined =>
+    firstOf(some, (module) => scope.process.debugInfoOf(module) && find(module));
+  // Finding an enumerator that is not among the globals takes a scan. Optional rules try many members of libraries.
+  const scanned = name.last.word.startsWith('_') ? [] : modules.slice(0, 1);
   const named = (find: typeof globalNamed, module: Module): Value | undefined =>
     search.qualified(depth + 1, (one) => find(one, module, scope));
   return (
     memberIn(search.localType(depth, object)) ??
-    inModules((module) => memberIn(search.typeIn(module, depth)) ?? named(globalNamed, module)) ??
-    inModules((module) => named(enumeratorNamed, module))
+    inModules(modules, (module) => memberIn(search.typeIn(module, depth)) ?? named(globalNamed, module)) ??
+    inModules(scanned, (module) => named(enumeratorNamed, module))
   );
 }
 

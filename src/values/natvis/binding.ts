@@ -6,7 +6,7 @@ import { withoutReference } from '../parts';
 import { typeName } from '../type-name';
 import { orUnavailable, readInteger, UnavailableError, type Value } from '../value';
 import type { Formatted } from '../visualizers';
-import { evaluateBranches } from './branches';
+import { checkBranches } from './branches';
 import { probeOf, type Context } from './context';
 import { childNamed, flagOf, placeOf, type XmlNode } from './xml';
 
@@ -42,11 +42,9 @@ export function bindExpression(node: XmlNode, source: string, probe: Context): B
     const doubt = result.value.doubt ?? context.object.doubt;
     return doubt === result.value.doubt ? result : { ...result, value: { ...result.value, doubt } };
   };
-  const whole = run(probe, UNKNOWN).value;
-  const branches = blaming(node, text, () => evaluateBranches(text, probe));
+  const { value } = run(probe, UNKNOWN);
+  blaming(node, text, () => checkBranches(text, probe));
   probe.forgetContents();
-  // The evaluator cannot tell the type of a choice between calls.
-  const value = (whole.type === UNKNOWN && branches.find(({ type }) => type.kind === 'pointer')) || whole;
   return { evaluate: (context) => run(context, value.type), probe: probeOf(value) };
 }
 

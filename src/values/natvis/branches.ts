@@ -3,11 +3,10 @@ import { Parser } from '../expression/parser';
 import type { Node } from '../expression/syntax';
 import { Cursor } from '../expression/tokens';
 import type { Scope } from '../scope';
-import type { Value } from '../value';
 
 /** Evaluates the operands of `&&`, `||` and `?:` that may be passed over, since a rule fits only if they resolve too. */
-export function evaluateBranches(text: string, scope: Scope): Value[] {
-  return branchesOf(text, scope).map((branch) => evaluate(branch, contextOf(scope)));
+export function checkBranches(text: string, scope: Scope): void {
+  for (const branch of branchesOf(text, scope)) evaluate(branch, contextOf(scope));
 }
 
 function branchesOf(text: string, scope: Scope): Node[] {

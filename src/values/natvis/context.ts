@@ -25,6 +25,7 @@ export interface Setting {
 export class Context implements Scope {
   readonly thread = undefined;
   readonly pc = undefined;
+  readonly isVisualizer = true;
 
   constructor(
     readonly setting: Setting,

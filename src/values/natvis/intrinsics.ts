@@ -71,6 +71,12 @@ export class Intrinsics {
     return returns ? passed(value, returns, context) : value;
   }
 
+  /** Why there is no intrinsic of this name, if that is because each one was optional and did not resolve. */
+  failureOf(name: string): RuleError | undefined {
+    const results = this.nodes.filter(({ attributes }) => attributes.Name === name).map((node) => this.bound.get(node));
+    return results.every((result) => result instanceof RuleError) ? results[0] : undefined;
+  }
+
   private overloadFor(name: string, args: readonly Value[]): Intrinsic | undefined {
     const closeness = ({ parameters }: Intrinsic): number =>
       parameters.reduce((sum, { type }, index) => sum + likeness(type, args[index]?.type), 0);

@@ -27,7 +27,8 @@ export interface NatvisOptions {
 
 interface Candidate {
   readonly typed: TypedRule;
-  readonly isBuiltIn: boolean;
+  /** The others cover many libraries and versions, so it is no news that one does not fit. */
+  readonly isUsers: boolean;
 }
 
 /** All the Natvis rules of a session. Nothing is loaded before the first record or enum is shown. */
@@ -64,8 +65,7 @@ export class NatvisLibrary implements Visualizers {
   private firstThatFits(candidates: readonly Candidate[], object: Value): TypedRule | undefined {
     const fitting = candidates.find(({ typed }) => !typed.misfit());
     for (const candidate of candidates) {
-      // The built-in rules cover several libraries and versions, so it is no news that some of them do not fit.
-      if (candidate === fitting || (fitting && candidate.isBuiltIn)) break;
+      if (candidate === fitting || !candidate.isUsers) break;
       const misfit = candidate.typed.misfit();
       if (misfit) this.report(misfit, `A Natvis rule does not fit ${nameOf(object) ?? ''}`);
     }
@@ -92,7 +92,7 @@ export class NatvisLibrary implements Visualizers {
       (index) =>
         index.matching(pattern, object.module).map((match) => ({
           typed: new TypedRule(match, object, surroundings),
-          isBuiltIn: index === this.builtIn(),
+          isUsers: index !== this.builtIn() && index !== this.installed().at(-1),
         })),
     );
   }

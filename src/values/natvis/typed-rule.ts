@@ -115,7 +115,10 @@ export class TypedRule {
       return undefined;
     };
     const member = self === context.object ? (own() ?? ofParts()) : self && (ofParts() ?? own());
-    return member ?? this.fileIntrinsics.call(name, args, context.within(undefined));
+    const result = member ?? this.fileIntrinsics.call(name, args, context.within(undefined));
+    const failure = result ? undefined : (this.ownIntrinsics.failureOf(name) ?? this.fileIntrinsics.failureOf(name));
+    if (failure) throw failure;
+    return result;
   }
 
   private templateArgument(name: string): Type | Value | undefined {

@@ -27,6 +27,7 @@ const SUMMARIES = {
   g_access: 'Read | Execute (5)',
   g_matrix: '{{1, 2, 3}, {4, 5, 6}}',
   g_pointer: '@ {20}',
+  '&g_heapPoint': '@ {@ {x=70, y=80}}',
   'g_pointer,3': '@ {20, 30, 40}',
   g_heapPoint: '@ {x=70, y=80}',
   g_null: '0x0000000000000000 (null)',
@@ -93,6 +94,21 @@ describe('a summary', () => {
       '(unsure) {x=3, y=4}',
       'not in the dump',
     ]);
+  });
+
+  it('marks a line of which only a part is in doubt', async () => {
+    const { valueOf, process } = await open();
+    const { value } = valueOf('g_point');
+    expect(summaryOf({ ...value, type: { ...value.type, doubt: 'why' } }, {}, process)).toBe('(unsure) {x=3, y=4}');
+  });
+
+  it('doubts a long double that has more than 80 bits', async () => {
+    const { process } = await open();
+    const type = { ...PRIMITIVE.extended, size: 16 };
+    const shown = (hex: string) =>
+      summaryOf({ type, located: { kind: 'bytes', bytes: Buffer.from(hex, 'hex') }, module: undefined }, {}, process);
+    expect(shown('00000000000000c0ff3f000000000000')).toBe('1.5');
+    expect(shown('0000000000000000000000000080ff3f')).toMatch(/unsure: .*__float128/);
   });
 
   it('says where a string runs out of the dump', async () => {

@@ -17,6 +17,7 @@ const CASES = [
   ['dynamic_cast<Top *>(g_widget) == nullptr', 'true'],
   ['g_widget->kMaximum + Widget::count', '67'],
   ['g_level == Level::Below && g_color == Green && (g_access & Execute)', 'true'],
+  ['$tid != 0', 'true'],
   ['g_bits.low - 6', '-1'],
   ['g_bits.wide >> 32', '18'],
   ['g_int128 >> 99', '2'],

@@ -209,3 +209,31 @@ describe('Expand', () => {
     expect(items).toMatchObject([{ value: { doubt: 'it may be stale' } }]);
   });
 });
+
+describe('binding a rule', () => {
+  const Buffered = struct('Buffered', () => ({ isShort: WORD, one: pointer(WORD), other: pointer(WORD) }));
+  const calls = '<Intrinsic Name="a" Expression="one"/><Intrinsic Name="b" Expression="other"/>';
+
+  test.each([
+    'isShort ? one : other',
+    '(isShort ? a() : b()) + 0',
+    '(isShort ? a() : 0) + 0',
+    '&amp;(!isShort ? 0 : a())[0]',
+  ])('knows the type of %s without its condition', (text) => {
+    const items = `<Expand><ArrayItems><Size>1</Size><ValuePointer>${text}</ValuePointer></ArrayItems></Expand>`;
+    const { rows, log } = world({ rules: type('Buffered', calls + items), memory: [1, at(3), 0, 7] });
+    expect([rows(Buffered), log]).toEqual([['7'], []]);
+  });
+
+  test('logs why an optional intrinsic that it needs did not resolve', () => {
+    const { find, log } = ofPoint(
+      '<Intrinsic Name="f" Expression="gone" Optional="true"/><DisplayString>{f()}</DisplayString>',
+    );
+    expect([find(Point), log]).toEqual([undefined, [expect.stringMatching(/"gone" is not defined/)]]);
+  });
+
+  test('says nothing of a built-in rule that does not fit', () => {
+    const { find, log } = world({});
+    expect([find(struct('std::vector<int,A>', () => ({ x: WORD }))), log]).toEqual([undefined, []]);
+  });
+});

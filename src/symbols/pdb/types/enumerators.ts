@@ -15,8 +15,8 @@ interface Types {
   byIndex(index: number): Type;
 }
 
-/** Keeps a mistyped name from holding up the largest programs for more than a moment. */
-const MOST_SCANNED_RECORDS = 1_000_000;
+/** A hover on any unknown word leads here, so a larger PDB is not scanned at all. */
+export const MOST_SCANNED_RECORDS = 100_000;
 
 /** No index lists enumerators. One that is not named with its enum or class costs one scan for enums. */
 export function enumeratorFinder(
@@ -26,9 +26,9 @@ export function enumeratorFinder(
 ): (name: string) => Enumerator | undefined {
   const enumsByScope = lazy(() => {
     const scopes = new Map<string, number[]>();
+    if (stream.endIndex - stream.firstIndex > MOST_SCANNED_RECORDS) return scopes;
     guard(TYPES_PART, () => {
       for (const record of stream.scan(stream.firstIndex)) {
-        if (record.index - stream.firstIndex >= MOST_SCANNED_RECORDS) break;
         const tag = tagFormOf(record.kind) === 'enum' ? readTag(record) : undefined;
         if (!tag || tag.isForward || tag.isScoped) continue;
         const { scope } = split(tag.name);

@@ -14,8 +14,8 @@ import type { PdbTypes } from '../types/pdb-types';
 
 const GLOBALS = "The PDB's global symbols";
 const CACHED_NAMES = 1024;
-/** Guards, exception tables, RTTI and the like, which no source declares. */
-const COMPILERS_OWN = /^[$?]|\$initializer\$$|`(?:vftable|vbtable|RTTI|string)|@/;
+/** Guards, exception tables, RTTI, Just My Code's flags and the like, which no source declares. */
+const COMPILERS_OWN = /^[$?]|\$initializer\$$|`(?:vftable|vbtable|RTTI|string)|@|^__?[\dA-F]{8}_/;
 
 /** What a PDB declares outside functions. */
 export class GlobalSymbols {
