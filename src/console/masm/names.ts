@@ -1,4 +1,4 @@
-const NAME_PART = /^(?:::~?|[\w$@?])+/;
+const NAME_PART = /^(?:::~?|[\p{L}\p{M}\p{N}_$@?])+/u;
 
 /** The length of the `module`, `module!symbol`, `!symbol` or `symbol` that `text` starts with. */
 export function nameLength(text: string): number {

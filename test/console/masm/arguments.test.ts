@@ -22,7 +22,7 @@ const small = () =>
     ],
     memory: [
       { address: 0x1000, bytes: hexBytes('0810000000000000f1f2f3f4f5f6f7f8') },
-      { address: 0x5060, bytes: hexBytes('0070000000000000') },
+      { address: 0x5030, bytes: Buffer.from(BigUint64Array.of(0x5000n, 0n, 0n, 0n, 0n, 0n, 0x7000n).buffer) },
       { address: 0x40003c, bytes: hexBytes(`4000000050450000${'00'.repeat(36)}34120000`) },
     ],
   });

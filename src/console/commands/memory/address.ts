@@ -36,7 +36,10 @@ export const describeAddress: Command = {
     const address = options.size === 0 ? args.optionalExpression() : undefined;
     args.end();
     const regions = regionsIn(target);
-    if (address !== undefined) return describeOne(address, invocation);
+    if (address !== undefined) {
+      describeOne(address, invocation);
+      return;
+    }
     const chosen = regions.map(regionDescriber(target)).filter(filterOf(options.get('f')));
     const command = options.get('c');
     if (command !== undefined) return runForEach(chosen, command.slice(1, -1).replace(/\\(["\\])/g, '$1'), invocation);

@@ -88,9 +88,7 @@ function knownUses(target: Target): Map<MemoryRegion | Address | undefined, Use>
   const process = id === undefined ? '' : hexDigits(id);
   const add = (key: MemoryRegion | Address | undefined, usage: string, detail: string): void => {
     if (key === undefined) return;
-    const earlier = uses.get(key);
-    const isShared = earlier && earlier.detail !== detail;
-    uses.set(key, { usage: earlier?.usage ?? usage, detail: isShared ? `${earlier.detail ?? ''}, ${detail}` : detail });
+    uses.set(key, { usage, detail: uses.has(key) ? 'several threads' : detail });
   };
   const busyAt = (address: Address | undefined): MemoryRegion | undefined => {
     const region = address ? target.regionAt(address) : undefined;

@@ -82,7 +82,8 @@ function valuesPattern(args: Arguments, unitBytes: number): Buffer {
   const units: Buffer[] = [];
   while (!args.atEnd) {
     const value = args.wideExpression();
-    const fits = [BigInt.asUintN, BigInt.asIntN].some((cut) => BigInt.asUintN(64, cut(unitBytes * 8, value)) === value);
+    const fits =
+      value >> BigInt(unitBytes * 8) === 0n || BigInt.asIntN(unitBytes * 8, value) === BigInt.asIntN(64, value);
     if (!fits) {
       throw new InputError(`${hexDigits(value)} has more than ${unitBytes * 8} bits.`, 'Write s -w, s -d or s -q.');
     }
