@@ -22,13 +22,21 @@ function firstOnGrid(address: Address, { origin, unitBytes }: Grid): number {
 }
 
 export function patternMatcher(pattern: Buffer, grid: Grid): Matcher {
+  // Memory is mostly zeros, over which a search crawls if it looks for one first.
+  const zeros = Math.max(
+    pattern.findIndex((byte) => byte !== 0),
+    0,
+  );
+  const tail = pattern.subarray(zeros);
   return {
     overlap: pattern.length - 1,
     *matchesIn({ address, bytes, ownBytes }) {
       const first = firstOnGrid(address, grid);
-      for (let at = bytes.indexOf(pattern); at >= 0 && at < ownBytes; at = bytes.indexOf(pattern, at + 1)) {
+      const next = (from: number): number => bytes.indexOf(tail, from + zeros) - zeros;
+      for (let at = next(0); at >= 0 && at < ownBytes; at = next(at + 1)) {
+        if (at % grid.unitBytes !== first || pattern.compare(bytes, at, at + pattern.length) !== 0) continue;
         const start = address + BigInt(at);
-        if (at % grid.unitBytes === first) yield { start, end: start + BigInt(pattern.length) };
+        yield { start, end: start + BigInt(pattern.length) };
       }
     },
     finish: () => [],
