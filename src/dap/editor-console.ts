@@ -96,6 +96,7 @@ function isSame(a: Position, b: Position): boolean {
 class Output implements Terminal {
   private lines: Line[] = [];
   private sending = Promise.resolve();
+  private hasSent = false;
   private linksLeft = MOST_LINKS;
 
   constructor(
@@ -116,7 +117,8 @@ class Output implements Terminal {
   }
 
   async finish(): Promise<string> {
-    this.send(this.lines.splice(0, this.lines.findLastIndex(({ link }) => link) + 1));
+    // An editor colours a result and an event differently, so one answer is all the one or the other.
+    if (this.hasSent || this.lines.some(({ link }) => link)) this.send(this.lines.splice(0));
     await this.sending;
     return this.lines
       .splice(0)
@@ -125,6 +127,7 @@ class Output implements Terminal {
   }
 
   private send(lines: readonly Line[]): void {
+    this.hasSent = true;
     this.sending = this.sending.then(async () => {
       let plain: string[] = [];
       const flush = (): void => {

@@ -4,6 +4,7 @@ import { PagedFile } from '../base/paged-file';
 import { fileNameOf, printable } from '../base/text';
 import { isArchiveKind, listArchive } from '../formats/archive/archive';
 import { headOf, type ArchiveEntry } from '../formats/archive/entry';
+import type { CrashReport } from '../formats/report/crash-report';
 import { sniff, type FileKind } from '../formats/sniff';
 import { refusalOf } from '../target/refusal';
 import { TempFolderError, unpackPrivately } from './private-copy';
@@ -12,6 +13,7 @@ export interface DumpFile {
   readonly source: ByteSource;
   /** The dump's name inside its archive. It is foreign text: a label, never a path. */
   readonly entryName: string | undefined;
+  readonly report?: CrashReport;
   close(): void;
 }
 

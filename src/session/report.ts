@@ -1,3 +1,5 @@
+import type { CrashFrame } from '../analysis/crash';
+import type { Cause } from '../analysis/diagnose';
 import { hex } from '../base/address';
 import type { CpuName } from '../arch/cpu';
 import { debugKey } from '../formats/debug-id';
@@ -11,6 +13,10 @@ import type { StackFrame } from './stack';
 /** What `dumpdbg analyze --json` prints. Addresses are hex strings, and what is unknown is `null`. */
 export interface Report {
   readonly schema: 1;
+  readonly cause: Cause;
+  /** The first frame that is the user's. */
+  readonly blame: Blame | null;
+  readonly signature: string;
   readonly dump: { readonly path: string; readonly entry: string | null; readonly time: string | null };
   readonly system: { readonly os: string; readonly cpu: CpuName };
   readonly process: { readonly id: number | null; readonly name: string | null };
@@ -25,6 +31,16 @@ export interface Report {
   readonly comments: DumpNotes['comments'];
   readonly assertion: NonNullable<DumpNotes['assertion']> | null;
   readonly annotations: DumpNotes['annotations'];
+}
+
+export interface Blame {
+  readonly function: string | null;
+  readonly file: string | null;
+  readonly line: number | null;
+  readonly module: string | null;
+  readonly moduleVersion: string | null;
+  readonly address: string;
+  readonly guessed: boolean;
 }
 
 export interface ThreadReport {
@@ -70,8 +86,12 @@ export async function reportOf(session: Session): Promise<Report> {
   const threads: ThreadReport[] = [];
   for (const thread of target.threads) threads.push(await threadReport(session, thread));
   const { comments, assertion, annotations } = target.notes();
+  const { cause, blamed, signature } = await session.diagnosis();
   return {
     schema: 1,
+    cause,
+    blame: blamed ? blameOf(session, blamed) : null,
+    signature,
     dump: {
       path: session.dumpPath,
       entry: session.entryName ?? null,
@@ -85,6 +105,18 @@ export async function reportOf(session: Session): Promise<Report> {
     comments,
     assertion: assertion ?? null,
     annotations,
+  };
+}
+
+export function blameOf(session: Session, { functionName, line, place, physical }: CrashFrame): Blame {
+  return {
+    function: functionName ?? null,
+    file: line?.file.path ?? null,
+    line: line?.line ?? null,
+    module: place?.module.fileName ?? null,
+    moduleVersion: place?.module.version ?? null,
+    address: session.formatAddress(physical.pc),
+    guessed: physical.guessed,
   };
 }
 

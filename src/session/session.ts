@@ -1,9 +1,12 @@
 import { resolve } from 'node:path';
+import type { Scene } from '../analysis/crash';
+import { diagnose, type Diagnosis } from '../analysis/diagnose';
 import type { Registers } from '../arch/cpu';
 import { disassemblerFor } from '../arch/disassembler/disassembler';
 import { hex, type Address } from '../base/address';
 import type { Warn } from '../base/errors';
 import { memoize } from '../base/memo';
+import type { CrashReport } from '../formats/report/crash-report';
 import type { ResolvedSource, SourceLibrary } from '../sources/source-library';
 import type { SourceFile } from '../symbols/module-symbols';
 import type { ModuleFiles } from '../symbols/symbol-library';
@@ -20,6 +23,7 @@ import { disassembleAround, type Row } from './disassembly';
 import { openDumpFile, type DumpFile } from './dump-file';
 import { openLibraries, type Libraries } from './libraries';
 import type { SessionOptions } from './options';
+import { sceneOf } from './session-scene';
 import { SessionSymbols } from './session-symbols';
 import { SessionValues } from './session-values';
 import { Stack, type StackSource } from './stack';
@@ -41,6 +45,7 @@ export class Session {
   private readonly otherStacks: Stack[] = [];
   private code: CodeMap;
   private currentValues: SessionValues | undefined;
+  private currentDiagnosis: Promise<Diagnosis> | undefined;
 
   private constructor(
     readonly dumpPath: string,
@@ -58,7 +63,7 @@ export class Session {
     this.symbols.listen(({ kind }) => {
       if (kind !== 'changed') return;
       this.code = newCodeMap();
-      this.currentValues = undefined;
+      this.currentValues = this.currentDiagnosis = undefined;
       for (const stack of [...this.stacks.values(), ...this.otherStacks]) stack.reset();
     });
   }
@@ -94,6 +99,20 @@ export class Session {
   /** Made anew when symbols arrive, so do not keep it. */
   get values(): SessionValues {
     return (this.currentValues ??= this.openValues(this, this.code));
+  }
+
+  /** What came with the dump. */
+  get report(): CrashReport | undefined {
+    return this.file.report;
+  }
+
+  get scene(): Scene {
+    return sceneOf(this, () => this.code, this.report?.handler);
+  }
+
+  /** Why it crashed, as far as the symbols that are loaded now tell. */
+  diagnosis(): Promise<Diagnosis> {
+    return (this.currentDiagnosis ??= diagnose(this.scene));
   }
 
   registersOf(thread: Thread): Registers | undefined {

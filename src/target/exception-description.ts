@@ -19,6 +19,8 @@ const DESCRIBERS: Readonly<Record<OsFamily, Describer>> = {
 };
 
 /** The exception in words. It names an address only where the record gives one. */
-export function describeException(target: Target): ExceptionDescription | undefined {
+export function describeException(
+  target: Pick<Target, 'cpu' | 'system' | 'exception'>,
+): ExceptionDescription | undefined {
   return target.exception && DESCRIBERS[target.system.family](target.exception, target.cpu);
 }

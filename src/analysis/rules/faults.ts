@@ -1,0 +1,3 @@
+import type { Rule } from '../cause';
+
+export const FAULT_RULES: readonly Rule[] = [];

@@ -1,0 +1,3 @@
+import type { Rule } from '../cause';
+
+export const RUNTIME_RULES: readonly Rule[] = [];

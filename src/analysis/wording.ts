@@ -1,0 +1,20 @@
+import { hex } from '../base/address';
+import { sourceNameOf } from '../sources/build-path';
+import type { Crash, CrashFrame } from './crash';
+
+/** `Game::tick` in backticks, or `ntdll+0x1234`. */
+export function nameOf({ functionName, place, physical }: CrashFrame): string {
+  if (functionName !== undefined) return `\`${functionName}\``;
+  return place ? `${place.module.name}+${hex(physical.pc - place.module.start)}` : hex(physical.pc);
+}
+
+export function lineOf({ line }: CrashFrame): string | undefined {
+  return line && `${sourceNameOf(line.file.path)}:${line.line}`;
+}
+
+/** " in `Game::tick` (game.cpp:12)" for the blamed frame, saying so if that is a guess; empty if there is none. */
+export function whereBlamed({ blamed }: Pick<Crash, 'blamed'>): string {
+  if (!blamed) return '';
+  const notes = [lineOf(blamed), blamed.physical.guessed && 'a guessed frame'].filter(Boolean).join(', ');
+  return ` in ${nameOf(blamed)}${notes && ` (${notes})`}`;
+}
