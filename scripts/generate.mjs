@@ -52,6 +52,13 @@ const TABLES = {
     const rows = listed.map(({ title, palette }) => [`${COMMAND_CATEGORY}: ${title}`, palette.summary]);
     return table(['Command', 'Does'], rows);
   },
+  async causes() {
+    const { CAUSES } = await load('src/analysis/cause.ts');
+    return table(
+      ['Kind', 'Means', 'Usual fix'],
+      Object.entries(CAUSES).map(([kind, words]) => [code(kind), ...words]),
+    );
+  },
   async commands() {
     const { FAMILIES } = await load('src/console/commands.ts');
     const rowOf = ({ names, usage, summary }) => [names.map(code).join(' '), code(usage), summary];
@@ -92,6 +99,7 @@ const FILES = {
   'package.json': fillManifest,
   'docs/launch.md': fillPage,
   'docs/console.md': fillPage,
+  'docs/diagnosis.md': fillPage,
 };
 
 for (const [file, fill] of Object.entries(FILES)) {

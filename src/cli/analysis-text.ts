@@ -1,36 +1,53 @@
+import type { Diagnosis } from '../analysis/diagnose';
 import { plural, printable } from '../base/text';
+import { blameText, causeTitle, noteFacts, type Fact } from '../session/diagnosis-text';
 import type { Session } from '../session/session';
 import { frameMarks, frameName, STACK_END_NOTES, type StackFrame } from '../session/stack';
 import type { Thread } from '../target/target';
 import { foldRepeats } from './fold-repeats';
 import { sourceExcerpt } from './source-excerpt';
 
-/** The exception, the writer's notes and every stack, the stopped thread's first. */
+/** The cause, the exception, the writer's notes and every stack, the stopped thread's first. */
 export async function analysisText(session: Session): Promise<string> {
   const { target, stoppedThread } = session;
-  const sections = [summary(session), await sourceExcerpt(session)].filter((lines) => lines.length > 0);
+  const sections = [causeSection(await session.diagnosis()), await sourceExcerpt(session), summary(session)].filter(
+    (lines) => lines.length > 0,
+  );
   for (const thread of [stoppedThread, ...target.threads.filter((other) => other !== stoppedThread)]) {
     sections.push(await threadSection(session, thread));
   }
   return sections.map((lines) => lines.map(printable).join('\n')).join('\n\n');
 }
 
+function factLine([label, value]: Fact): string {
+  return `${label.padEnd(11)}${value}`;
+}
+
+function causeSection({ cause, blamed, signature }: Diagnosis): string[] {
+  const rows: Fact[] = [
+    ['Cause', causeTitle(cause)],
+    ['', cause.summary],
+    ...cause.evidence.map((fact, index): Fact => [index === 0 ? 'Evidence' : '', fact]),
+    ['Usual fix', cause.fix],
+    ...(blamed ? [['Blame', blameText(blamed)] as const] : []),
+    ['Signature', signature],
+  ];
+  return rows.map(factLine);
+}
+
 function summary({ target, exception, dumpPath, entryName }: Session): string[] {
   const { process, modules, cpu, system } = target;
-  const { comments, assertion, annotations } = target.notes();
   const id = process.id === undefined ? '' : `, process ${process.id}`;
-  const rows: (readonly [string, string])[] = [
+  const rows: Fact[] = [
     ['Dump', entryName === undefined ? dumpPath : `${entryName} in ${dumpPath}`],
     ['Program', `${modules[0]?.fileName ?? 'unknown'} (${cpu.name})${id}`],
     ['System', system.description],
     ['Time', process.dumpedAt?.toISOString().replace(/T(.{8}).*/, ' $1 UTC') ?? 'not in the dump'],
     ['Exception', exception ? `${exception.name} (${exception.code})` : 'none'],
     ...(exception ? [['', exception.summary] as const] : []),
-    ...(assertion ? [['Assertion', `${assertion.expression} (${assertion.file}:${assertion.line})`] as const] : []),
-    ...comments.map((comment) => ['Comment', comment.trim().replace(/\s*[\r\n]+/g, ' ')] as const),
-    ...annotations.map(({ key, value }) => ['Annotation', key === '' ? value : `${key} = ${value}`] as const),
+    ...noteFacts(target),
   ];
-  return rows.map(([label, value]) => `${label.padEnd(11)}${value}`);
+  return rows.map(factLine);
 }
 
 async function threadSection(session: Session, thread: Thread): Promise<string[]> {

@@ -7,7 +7,7 @@ import { parseFlags, UsageError, type Subcommand } from './subcommand';
 export const analyze: Subcommand = {
   name: 'analyze',
   usage: 'analyze DUMP [--symbols PATH] [--json]',
-  summary: "Show a dump's exception and the stacks of its threads",
+  summary: 'Say why a program crashed, and show the stacks of its threads',
   flags: [...SESSION_FLAG_HELP, ['--json', 'Print JSON instead of text']],
   async run(args) {
     const { positionals, values } = parseFlags(args, { ...SESSION_FLAGS, json: { type: 'boolean' } });

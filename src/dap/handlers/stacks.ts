@@ -1,6 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { InputError } from '../../base/errors';
 import { printable } from '../../base/text';
+import { causeTitle } from '../../session/diagnosis-text';
 import { landingFrame } from '../../session/landing';
 import type { Session } from '../../session/session';
 import { frameMarks, frameName, STACK_END_NOTES, type Stack, type StackFrame } from '../../session/stack';
@@ -92,7 +93,7 @@ function endRow(debuggee: Debuggee, stack: Stack): DebugProtocol.StackFrame | un
   return { id: debuggee.frames.numberOf(stack.thread), name, line: 0, column: 0, presentationHint: 'label' };
 }
 
-export const exceptionInfo: Handler<DebugProtocol.ExceptionInfoArguments, DebugProtocol.ExceptionInfoResponse> = (
+export const exceptionInfo: Handler<DebugProtocol.ExceptionInfoArguments, DebugProtocol.ExceptionInfoResponse> = async (
   { threadId },
   { debuggee },
 ) => {
@@ -100,9 +101,14 @@ export const exceptionInfo: Handler<DebugProtocol.ExceptionInfoArguments, DebugP
   if (!exception || debuggee.thread(threadId) !== stoppedThread) {
     throw new InputError(`The dump records no exception for thread ${threadId}.`);
   }
+  const { cause } = await debuggee.session.diagnosis();
+  const lines =
+    cause.kind === 'unknown'
+      ? [cause.summary]
+      : [cause.summary, exception.summary, `${causeTitle(cause)}. ${cause.fix}`];
   return {
     exceptionId: `${exception.name} (${exception.code})`,
-    description: printable(exception.summary),
+    description: lines.map(printable).join('\n'),
     breakMode: 'unhandled',
   };
 };

@@ -16,6 +16,7 @@ import { phraseText, summaryOf } from './summary';
 
 export const RAW_VIEW = '[Raw View]';
 
+const LONGEST_ROW_NAME = 24;
 const DEEPEST_EXPANSION = 16;
 
 /** A value, with how to show it and how to name it. */
@@ -75,7 +76,12 @@ export class Presenter {
       return this.childrenOf(target);
     if (isReference) return value.type.kind === 'pointer' ? this.expanded(target) : undefined;
     if (value.located.kind === 'unavailable') return undefined;
-    return rowsOnly(() => [{ name: '*', view: this.view(value, { radix: format.radix }, own) }]);
+    return rowsOnly(() => [
+      {
+        name: own !== undefined && own.length <= LONGEST_ROW_NAME ? printable(own) : '*',
+        view: this.view(value, { radix: format.radix }, own),
+      },
+    ]);
   }
 
   private ofArray({ value, format, expression }: Subject, { element, length }: ArrayType): Children | undefined {

@@ -149,7 +149,7 @@ class Summary {
     if (address === 0n && !(isString && format.count === 0))
       return format.bare && !isString ? digits : `${digits} (null)`;
     if (isHandle(target)) return digits;
-    const hidesAddress = format.noAddress === true || format.string !== undefined;
+    const hidesAddress = format.noAddress === true || format.string !== undefined || (isString && this.lists > 0);
     if (target.size === 0 && !isString && target.kind !== 'record')
       return format.bare ? digits : this.named(address, digits);
     if (!isString && !hidesAddress && (format.bare || this.lists > 1)) return digits;

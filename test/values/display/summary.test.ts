@@ -35,7 +35,7 @@ const SUMMARIES = {
   g_function: '@ (values!twice)',
   g_dataMember: '&Point::y (offset 4)',
   g_nullMember: 'null',
-  g_secondBase: '@ Widget {id=501, name=@ "widget", size=12}',
+  g_secondBase: '@ Widget {id=501, name="widget", size=12}',
   '*g_diamond': '{bottom=4, left=2, right=3, top=1}',
   g_escapes: '@ "a\\tb\\n\\"c\\"\\\\"',
   'g_narrow,s': '"hello"',
