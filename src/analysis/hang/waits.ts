@@ -1,0 +1,92 @@
+import { hex } from '../../base/address';
+import { lazy } from '../../base/memo';
+import { takingTurns } from '../../base/turns';
+import type { Handle, Thread } from '../../target/target';
+import type { CrashFrame, Scene } from '../crash';
+import { awaitedHandle } from './awaited-handle';
+import { awaitedSection } from './awaited-section';
+import type { CriticalSection } from './critical-section';
+import { systemFrames, waitCallOf } from './wait-calls';
+
+export const HANG_FRAMES = 64;
+const LONGEST_NAME = 120;
+
+const OBJECT_TYPES = new Map([
+  ['Event', 'an event'],
+  ['Mutant', 'a mutex'],
+  ['Semaphore', 'a semaphore'],
+  ['Thread', 'a thread'],
+  ['Process', 'a process'],
+  ['Timer', 'a timer'],
+  ['File', 'a file'],
+]);
+
+export interface Wait {
+  readonly thread: Thread;
+  /** What it waits for, in a few words. Threads go by their number, as in `~`. */
+  readonly text: string;
+  readonly owner: Thread | undefined;
+  readonly frames: readonly CrashFrame[];
+  /** `function`: a frame's name says that it enters a critical section. `pointers`: only the structures do. */
+  readonly lock?: { readonly section: CriticalSection; readonly knownBy: 'function' | 'pointers' };
+  /** It enters a critical section, but the dump does not show which. */
+  readonly lacksSection?: true;
+}
+
+/** Of the threads whose stacks show that they wait, in the dump's order. */
+export async function waitsOf(scene: Scene): Promise<readonly Wait[]> {
+  const turn = takingTurns();
+  const handles = lazy(() => new Map(scene.target.handles().map((handle) => [handle.value, handle])));
+  const stacks = new Map<Thread, readonly CrashFrame[]>();
+  const locks = new Map<Thread, Wait['lock']>();
+  const claims = new Map<bigint, number>();
+  for (const thread of scene.target.threads) {
+    await turn();
+    const frames = await scene.framesOf(thread, HANG_FRAMES);
+    const lock = awaitedLock(scene, thread, frames);
+    stacks.set(thread, frames);
+    locks.set(thread, lock);
+    if (lock) claims.set(lock.section.address, (claims.get(lock.section.address) ?? 0) + 1);
+  }
+  return [...stacks].flatMap(([thread, frames]): Wait | [] => {
+    const lock = locks.get(thread);
+    // With more threads than the section counts, some only hold an old pointer to it.
+    if (lock && (claims.get(lock.section.address) ?? 0) <= lock.section.waiterCount) {
+      const text = `${lock.knownBy === 'pointers' ? 'probably ' : ''}${describeSection(scene, lock.section)}`;
+      return { thread, frames, lock, text, owner: lock.section.owner };
+    }
+    const call = waitCallOf(frames);
+    if (!call) return [];
+    const value = call.kind === 'object' ? awaitedHandle(scene.target, frames, call.index) : undefined;
+    const text = describeHandle(value === undefined ? undefined : handles().get(value)) ?? call.text;
+    return { thread, frames, text, owner: undefined, ...(call.kind === 'critical section' && { lacksSection: true }) };
+  });
+}
+
+function awaitedLock({ target }: Scene, thread: Thread, frames: readonly CrashFrame[]): Wait['lock'] {
+  if (target.system.family !== 'windows') return undefined;
+  const call = waitCallOf(frames);
+  if (call?.kind === 'critical section') {
+    const section = awaitedSection(target, thread, frames, call.index + 1);
+    return section && { section, knownBy: 'function' };
+  }
+  if (call && !call.isPrimitive) return undefined;
+  // EnterCriticalSection is ntdll's own, where the other waits go through kernel32, kernelbase or user32.
+  const system = systemFrames(frames).filter(({ physical }) => !physical.guessed);
+  if (system.length === 0 || system.some(({ place }) => place?.module.name.toLowerCase() !== 'ntdll')) return undefined;
+  const section = awaitedSection(target, thread, frames, systemFrames(frames).length);
+  return section && (section.owner ?? section.record) && { section, knownBy: 'pointers' };
+}
+
+function describeSection({ process }: Scene, { address, owner, ownerId }: CriticalSection): string {
+  const name = process.nameAt(address)?.slice(0, LONGEST_NAME);
+  const holder = owner ? `thread ${owner.index}` : `a thread that is not in the dump (id ${hex(ownerId)})`;
+  return `a critical section at ${hex(address)}${name === undefined ? '' : ` (${name})`}, held by ${holder}`;
+}
+
+function describeHandle(handle: Handle | undefined): string | undefined {
+  const type = OBJECT_TYPES.get(handle?.type ?? '');
+  if (!handle || type === undefined) return undefined;
+  const name = handle.name === undefined ? '' : `, ${handle.name.slice(0, LONGEST_NAME)}`;
+  return `${type} (handle ${hex(handle.value)}${name})`;
+}
