@@ -13,6 +13,7 @@ const SILENCE_MILLISECONDS = 3000;
 
 /** The flags of every subcommand that opens a dump. */
 export const SESSION_FLAGS = {
+  entry: { type: 'string' },
   symbols: { type: 'string', multiple: true },
   cache: { type: 'string' },
   timeout: { type: 'string' },
@@ -21,6 +22,7 @@ export const SESSION_FLAGS = {
 } as const;
 
 export const SESSION_FLAG_HELP = [
+  ['--entry NAME', 'The dump to open, where an archive or a report holds several'],
   ['--symbols PATH', "Folders, stores and servers in WinDbg's syntax. May be repeated"],
   ['--cache FOLDER', 'Where downloads are kept'],
   ['--timeout SECONDS', `Go on without the symbols that have not arrived by then (${DEFAULT_TIMEOUT_SECONDS})`],
@@ -29,6 +31,7 @@ export const SESSION_FLAG_HELP = [
 ] as const;
 
 interface SessionFlags {
+  readonly entry?: string;
   readonly symbols?: readonly string[];
   readonly cache?: string;
   readonly timeout?: string;
@@ -48,6 +51,7 @@ export async function withSession(
 ): Promise<void> {
   const options = {
     dumpPath,
+    dumpEntry: flags.entry,
     symbolSearchPath: flags.symbols?.join(';'),
     cachePath: flags.cache,
     sourceFileMap: Object.fromEntries((flags['source-map'] ?? []).map(parseMapping)),

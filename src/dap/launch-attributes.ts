@@ -125,8 +125,13 @@ const pathPairs: ValueType<Mapping[]> = {
 export const LAUNCH_ATTRIBUTES = {
   dumpPath: {
     type: text,
-    description: 'The dump to open: a minidump, or a ZIP or CAB that holds one.',
+    description: 'The dump to open: a minidump, a ZIP or CAB that holds one, or the folder of a crash report.',
     example: '${workspaceFolder}/crash.dmp',
+  },
+  dumpEntry: {
+    type: text,
+    description: 'The name of the dump to open, where an archive or a report holds several.',
+    example: 'memory.hdmp',
   },
   coreFile: {
     type: text,
@@ -281,11 +286,13 @@ export function parseLaunchArguments(args: unknown): LaunchArguments {
   if (dumpPath === undefined) {
     throw new InputError('The launch configuration names no dump.', 'Set "dumpPath" to the path of a .dmp file.');
   }
+  const dumpEntry = read(given, 'dumpEntry');
   const searchPaths = [read(given, 'symbolSearchPath') ?? '', ...(read(given, 'symbolOptions.searchPaths') ?? [])];
   const mappings = [...(read(given, 'sourceMap') ?? []), ...(read(given, 'sourceFileMap') ?? [])];
   return {
     session: {
       dumpPath,
+      dumpEntry: dumpEntry === '' ? undefined : dumpEntry,
       program: path('program'),
       symbolSearchPath: absoluteSearchPath(cwd, searchPaths),
       searchMicrosoftSymbolServer: read(given, 'symbolOptions.searchMicrosoftSymbolServer'),

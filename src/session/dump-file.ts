@@ -1,106 +1,133 @@
-import { bufferSource, type ByteSource } from '../base/byte-source';
-import { InputError, type Warn } from '../base/errors';
+import { dirname, join } from 'node:path';
+import type { ByteSource } from '../base/byte-source';
+import { InputError } from '../base/errors';
 import { PagedFile } from '../base/paged-file';
 import { fileNameOf, printable } from '../base/text';
-import { isArchiveKind, listArchive } from '../formats/archive/archive';
-import { headOf, type ArchiveEntry } from '../formats/archive/entry';
+import type { ArchiveEntry } from '../formats/archive/entry';
 import type { CrashReport } from '../formats/report/crash-report';
+import { readReport } from '../formats/report/read-report';
 import { sniff, type FileKind } from '../formats/sniff';
 import { refusalOf } from '../target/refusal';
-import { TempFolderError, unpackPrivately } from './private-copy';
+import type { BundleOptions } from './bundle';
+import { chosenDumpOf, kindOf, LISTED_NAMES, namedDumpsOf, namesOf } from './bundle-dumps';
+import { openBundleSource, type BundleSource } from './bundle-source';
+import { TempFolderError, unpackPrivately, type PrivateCopy } from './private-copy';
 
 export interface DumpFile {
   readonly source: ByteSource;
-  /** The dump's name inside its archive. It is foreign text: a label, never a path. */
+  /** The dump's name inside its archive or report. It is foreign text: a label, never a path. */
   readonly entryName: string | undefined;
+  /** Where the dump or its archive lies. */
+  readonly folder: string;
   readonly report?: CrashReport;
   close(): void;
 }
 
-export interface DumpFileOptions {
-  readonly warn: Warn;
-  readonly signal?: AbortSignal | undefined;
-}
-
-const DUMP_NAME = /\.[mh]?dmp$/i;
-const SNIFFED_BYTES = 4096;
-const LISTED_NAMES = 8;
 /** Dumps that we cannot read, whose own refusal says more than a list of files does. */
 const OTHER_DUMPS: ReadonlySet<FileKind> = new Set(['kernel-dump', 'user-dump', 'big-endian-minidump']);
+const TELLING_SECTIONS = new Set(['Application', 'Crash', 'Event', 'Problem signature']);
+const QUOTED_ROWS = 16;
+const QUOTED_LENGTH = 120;
 
-/** Opens a minidump, or the one inside an archive. Anything else is refused by name. */
-export async function openDumpFile(path: string, options: DumpFileOptions): Promise<DumpFile> {
+/** Opens a minidump, or the one inside an archive or a report's folder. Anything else is refused by name. */
+export async function openDumpFile(path: string, options: BundleOptions): Promise<DumpFile> {
   options.signal?.throwIfAborted();
-  const file = PagedFile.open(path);
-  let isHandedOver = false;
+  const bundle = await openBundleSource(path);
+  if (bundle === undefined) return openPlainDump(path, options);
+  let copy: PrivateCopy | undefined;
+  const close = (): void => {
+    copy?.close();
+    bundle.close();
+  };
   try {
-    const kind = sniff(file);
-    if (kind === 'minidump') {
-      isHandedOver = true;
-      return { source: file, entryName: undefined, close: () => file.close() };
-    }
-    const name = printable(fileNameOf(path));
-    if (!isArchiveKind(kind)) throw refusalOf(kind, name);
-    return await openFromArchive(await listArchive(kind, file, name), name, options);
-  } finally {
-    if (!isHandedOver) file.close();
+    const found = await findDump(bundle, options);
+    copy = found.copy;
+    const report = await readReport(bundle.entries, namedDumpsOf(bundle, found.entry), options);
+    const entryName = found.entry === bundle.givenDump ? undefined : found.entry.name;
+    return { source: copy.source, entryName, folder: bundle.folder ?? dirname(path), report, close };
+  } catch (error) {
+    close();
+    throw error;
   }
 }
 
-async function openFromArchive(
-  entries: readonly ArchiveEntry[],
-  archiveName: string,
-  { warn, signal }: DumpFileOptions,
-): Promise<DumpFile> {
-  const likely = new Set(entries.filter((entry) => DUMP_NAME.test(entry.name)));
+function openPlainDump(path: string, { dumpEntry, warn }: BundleOptions): DumpFile {
+  const file = PagedFile.open(path);
+  const name = printable(fileNameOf(path));
+  try {
+    const kind = sniff(file);
+    if (kind !== 'minidump') throw refusalOf(kind, name);
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+  if (dumpEntry !== undefined) warn(`\`dumpEntry\` was ignored, as ${name} is a single dump.`);
+  return { source: file, entryName: undefined, folder: dirname(path), close: () => file.close() };
+}
+
+async function findDump(
+  bundle: BundleSource,
+  options: BundleOptions,
+): Promise<{ entry: ArchiveEntry; copy: PrivateCopy }> {
+  const { warn, signal } = options;
+  const chosen = chosenDumpOf(bundle, options.dumpEntry);
+  const likely = new Set(chosen ? [chosen] : namedDumpsOf(bundle, undefined));
   const failures: InputError[] = [];
   const otherDumps: ArchiveEntry[] = [];
-  let dump: (DumpFile & { entryName: string }) | undefined;
+  let dump: { entry: ArchiveEntry; copy: PrivateCopy } | undefined;
   let refusal: InputError | undefined;
 
-  for (const entry of new Set([...likely, ...entries])) {
+  for (const entry of chosen ? likely : new Set([...likely, ...bundle.entries])) {
     // To look into a file of a cabinet, all those before it must be unpacked.
     if (dump !== undefined && !likely.has(entry)) break;
     try {
-      const kind = sniff(bufferSource(await headOf(entry, SNIFFED_BYTES, signal)));
+      const kind = await kindOf(entry, signal);
       if (kind === 'minidump' && dump === undefined) {
-        dump = { ...(await unpackPrivately(entry, signal)), entryName: entry.name };
+        dump = { entry, copy: await openEntry(bundle, entry, signal) };
       } else if (kind === 'minidump') {
         otherDumps.push(entry);
       } else if (OTHER_DUMPS.has(kind) || likely.has(entry)) {
-        refusal ??= refusalOf(kind, `${printable(entry.name)} in ${archiveName}`);
+        refusal ??= refusalOf(kind, `${printable(entry.name)} in ${bundle.name}`);
         if (OTHER_DUMPS.has(kind)) otherDumps.push(entry);
       }
     } catch (error) {
       if (!(error instanceof InputError) || error instanceof TempFolderError) {
-        dump?.close();
+        dump?.copy.close();
         throw error;
       }
       failures.push(error);
     }
   }
 
-  if (dump === undefined) throw refusalOfArchive(archiveName, entries, failures, refusal);
+  if (dump === undefined) throw refusal ?? failures[0] ?? (await refusalWithoutDump(bundle, options));
   for (const failure of failures.slice(0, LISTED_NAMES)) warn(failure.problem);
   if (otherDumps.length > 0) {
-    const opened = `${archiveName} holds several dumps, of which ${printable(dump.entryName)} was opened`;
-    warn(`${opened}; unpack the archive to open ${namesOf(otherDumps)}.`);
+    const opened = `${bundle.name} holds several dumps, of which ${printable(dump.entry.name)} was opened`;
+    warn(`${opened}; set \`dumpEntry\` (or --entry) to open ${namesOf(otherDumps)}.`);
   }
   return dump;
 }
 
-function refusalOfArchive(
-  archiveName: string,
-  entries: readonly ArchiveEntry[],
-  [failure]: readonly InputError[],
-  refusal: InputError | undefined,
-): InputError {
-  const content = entries.length === 0 ? 'it is empty' : `it has only ${namesOf(entries)}`;
-  const remedy = 'Ask its sender for the .dmp file; if that is in an archive inside this one, unpack it first.';
-  return refusal ?? failure ?? new InputError(`${archiveName} holds no crash dump: ${content}.`, remedy);
+async function openEntry(
+  { folder }: BundleSource,
+  entry: ArchiveEntry,
+  signal: AbortSignal | undefined,
+): Promise<PrivateCopy> {
+  if (folder === undefined) return unpackPrivately(entry, signal);
+  const file = PagedFile.open(join(folder, entry.name));
+  return { source: file, close: () => file.close() };
 }
 
-function namesOf(entries: readonly ArchiveEntry[]): string {
-  const names = entries.slice(0, LISTED_NAMES).map((entry) => printable(entry.name));
-  return names.join(', ') + (entries.length > names.length ? ` and ${entries.length - names.length} more` : '');
+async function refusalWithoutDump({ name, entries }: BundleSource, options: BundleOptions): Promise<InputError> {
+  const content = entries.length === 0 ? 'it is empty' : `it has only ${namesOf(entries)}`;
+  const { writer, sections, description } = await readReport(entries, [], options);
+  const rows = sections.filter(({ title }) => TELLING_SECTIONS.has(title)).flatMap((section) => section.rows);
+  const facts = [...(description === undefined ? [] : [{ label: 'The user wrote', value: description }]), ...rows]
+    .slice(0, QUOTED_ROWS)
+    .map(({ label, value }) => printable(`${label}: ${value}`.slice(0, QUOTED_LENGTH)));
+  const said = writer !== undefined && facts.length > 0 ? ` Its ${writer} report says: ${facts.join('; ')}.` : '';
+  return new InputError(
+    `${name} holds no crash dump: ${content}.${said}`,
+    'Ask its sender for the .dmp file; if that is in an archive inside this one, unpack it first.',
+  );
 }

@@ -1,9 +1,10 @@
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Warn } from '../base/errors';
 import { SourceLibrary } from '../sources/source-library';
 import { HttpDownloader } from '../symbols/net/http-downloader';
 import { defaultCachePath, PUBLIC_SERVERS } from '../symbols/store/servers';
 import { SymbolLibrary, type LibraryEvent } from '../symbols/symbol-library';
+import type { DumpFile } from './dump-file';
 import type { SessionOptions } from './options';
 
 /** What finds a session's files, on disk and over the network. */
@@ -14,14 +15,14 @@ export interface Libraries {
   close(): void;
 }
 
-export function openLibraries(options: SessionOptions, warn: Warn): Libraries {
+export function openLibraries(options: SessionOptions, file: DumpFile, warn: Warn): Libraries {
   const { program, moduleFilter, sourceFileMap = {}, workspaceFolders = [], trustedHosts = [] } = options;
   const downloader = new HttpDownloader();
   const listeners = new Set<(event: LibraryEvent) => void>();
   const common = { workspaceFolders, downloader, warn, cachePath: resolve(options.cachePath ?? defaultCachePath()) };
   const symbols = new SymbolLibrary({
     ...common,
-    dumpFolder: dirname(options.dumpPath),
+    dumpFolder: file.folder,
     program,
     moduleFilter,
     symbolSearchPath: symbolPathOf(options),

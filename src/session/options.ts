@@ -3,6 +3,8 @@ import type { ModuleFilter } from '../symbols/module-filter';
 /** What to open, and where its symbols and sources are. Relative paths start at the current folder. */
 export interface SessionOptions {
   readonly dumpPath: string;
+  /** Which of the dumps in an archive or a report's folder to open. */
+  readonly dumpEntry?: string;
   /** The program's binary. It and its folder are searched. */
   readonly program?: string;
   /** Folders, stores and servers, in WinDbg's syntax. */

@@ -72,10 +72,10 @@ export class Session {
   static async open(options: SessionOptions, hooks: SessionHooks = {}): Promise<Session> {
     const warn = onceEach(hooks.warn);
     const dumpPath = resolve(options.dumpPath);
-    const file = await openDumpFile(dumpPath, { warn, signal: hooks.signal });
+    const file = await openDumpFile(dumpPath, { warn, signal: hooks.signal, dumpEntry: options.dumpEntry });
     let libraries: Libraries | undefined;
     try {
-      const { symbols } = (libraries = openLibraries({ ...options, dumpPath }, warn));
+      const { symbols } = (libraries = openLibraries(options, file, warn));
       const target = openTarget(file.source, { warn, binaries: (module) => symbols.constantImageOf(module) });
       return new Session(
         dumpPath,

@@ -1,3 +1,5 @@
+import { setImmediate } from 'node:timers/promises';
+import type { ByteSource } from '../../base/byte-source';
 import { FormatError, InputError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
 import { printable } from '../../base/text';
@@ -22,6 +24,7 @@ export interface PackedEntry {
 /** An entry that is sound but beyond us. The message follows the entry's name, as in "is encrypted". */
 export class UnreadableEntry extends Error {}
 
+export const CHUNK_SIZE = 256 * 1024;
 export const FETCH_AGAIN = 'Copy or download the archive again.';
 
 /** Adds the checks and the messages that are the same for every format. */
@@ -45,12 +48,22 @@ export function checkedEntry(packed: PackedEntry, archiveName: string): ArchiveE
 
 /** The first `length` bytes of an entry, or all of a shorter one. */
 export async function headOf(entry: ArchiveEntry, length: number, signal?: AbortSignal): Promise<Buffer> {
-  let head = Buffer.alloc(0);
+  const chunks: Buffer[] = [];
+  let total = 0;
   for await (const chunk of entry.read(signal)) {
-    head = Buffer.concat([head, chunk.subarray(0, length - head.length)]);
-    if (head.length === length) break;
+    chunks.push(chunk);
+    total += chunk.length;
+    if (total >= length) break;
   }
-  return head;
+  return Buffer.concat(chunks, Math.min(total, length));
+}
+
+export async function* chunksOf(source: ByteSource): AsyncGenerator<Buffer> {
+  for (let offset = 0; offset < source.size; offset += CHUNK_SIZE) {
+    // Reads are synchronous, so without this a request to cancel would never be heard.
+    await setImmediate();
+    yield source.read(offset, CHUNK_SIZE);
+  }
 }
 
 async function* declaredBytesOf(packed: PackedEntry, signal: AbortSignal | undefined): AsyncGenerator<Buffer> {

@@ -1,13 +1,10 @@
 import { pipeline, Readable } from 'node:stream';
-import { setImmediate } from 'node:timers/promises';
 import { createInflateRaw } from 'node:zlib';
 import type * as Yauzl from 'yauzl';
 import { readExactly, sliceSource, type ByteSource } from '../../base/byte-source';
 import { FormatError, InputError, messageOf } from '../../base/errors';
 import { crc32 } from './crc32';
-import { UnreadableEntry, type PackedEntry } from './entry';
-
-const CHUNK_SIZE = 256 * 1024;
+import { CHUNK_SIZE, chunksOf, UnreadableEntry, type PackedEntry } from './entry';
 
 const DECODERS = new Map<number, (packed: ByteSource) => AsyncIterable<Buffer>>([
   [0, chunksOf],
@@ -81,14 +78,6 @@ async function* unpack(source: ByteSource, zip: Yauzl.ZipFile, entry: Yauzl.Entr
     throw asDamage(error, 'its data cannot be unpacked');
   }
   if (checksum !== entry.crc32) throw new FormatError('its checksum does not match');
-}
-
-async function* chunksOf(source: ByteSource): AsyncGenerator<Buffer> {
-  for (let offset = 0; offset < source.size; offset += CHUNK_SIZE) {
-    // Reads are synchronous, so without this a request to cancel would never be heard.
-    await setImmediate();
-    yield source.read(offset, CHUNK_SIZE);
-  }
 }
 
 function inflated(packed: ByteSource): AsyncIterable<Buffer> {

@@ -1,3 +1,4 @@
+import { childNamed, childrenNamed, type XmlNode } from '../../formats/xml';
 import { PRIMITIVE } from '../../symbols/primitive-types';
 import { follow, partAt, withoutReference } from '../parts';
 import type { Process } from '../process';
@@ -7,7 +8,6 @@ import type { Element, Formatted, VisualItem } from '../visualizers';
 import { bindExpression, bindFirst, bindInteger, requiredChild, RuleError, type Bound } from './binding';
 import { probeOf, type Context } from './context';
 import { bindElement, bindSize, extentOf, indexedItems, textItem } from './sequence';
-import { childNamed, childrenNamed, type XmlNode } from './xml';
 
 const HIGHEST_RANK = 32n;
 

@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors';
+import { childNamed, flagOf, placeOf, type XmlNode } from '../../formats/xml';
 import type { Type } from '../../symbols/types';
 import { compileExpression, isTrue } from '../expression/evaluate';
 import { UNKNOWN } from '../expression/operands';
@@ -8,7 +9,6 @@ import { orUnavailable, readInteger, UnavailableError, type Value } from '../val
 import type { Formatted } from '../visualizers';
 import { checkBranches } from './branches';
 import { probeOf, type Context } from './context';
-import { childNamed, flagOf, placeOf, type XmlNode } from './xml';
 
 // To bind an element is to try its expressions on a probe of one type. That gives a function for the type's objects, or
 // throws a `RuleError`.

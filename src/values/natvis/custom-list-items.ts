@@ -1,3 +1,4 @@
+import { childrenNamed, type XmlNode } from '../../formats/xml';
 import { PRIMITIVE } from '../../symbols/primitive-types';
 import { withoutReference } from '../parts';
 import { orUnavailable, readBytes, UnavailableError, type Value } from '../value';
@@ -13,7 +14,6 @@ import {
 } from './binding';
 import { probeOf, type Context } from './context';
 import { bindElement, bindSize, DEFAULT_ITEMS_PER_VIEW, walkedItems } from './sequence';
-import { childrenNamed, type XmlNode } from './xml';
 
 /** A hash table may have long runs of empty buckets, so a walk starts with many steps, and earns more by each item. */
 const FIRST_STEPS = 100_000;

@@ -1,4 +1,5 @@
 import { lazy } from '../../base/memo';
+import { childNamed, type XmlNode } from '../../formats/xml';
 import { orUnavailable, UnavailableError } from '../value';
 import type { VisualItem } from '../visualizers';
 import { bindArrayItems, bindIndexListItems } from './array-items';
@@ -8,7 +9,6 @@ import { bindCustomListItems } from './custom-list-items';
 import { bindLinkedListItems, bindTreeItems } from './linked-items';
 import { bindDisplayStrings } from './phrase';
 import { textItem } from './sequence';
-import { childNamed, type XmlNode } from './xml';
 
 const ITEM_KINDS = new Map<string, (node: XmlNode, probe: Context) => Bound<VisualItem[]>>([
   ['Item', bindItem],

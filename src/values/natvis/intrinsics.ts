@@ -1,3 +1,4 @@
+import { childrenNamed, flagOf, type XmlNode } from '../../formats/xml';
 import { PRIMITIVE } from '../../symbols/primitive-types';
 import type { Type } from '../../symbols/types';
 import { findType } from '../expression/names';
@@ -6,7 +7,6 @@ import { typeName } from '../type-name';
 import type { Value } from '../value';
 import { bindExpression, blaming, requiredAttribute, RuleError, type BoundExpression } from './binding';
 import { probeOf, type Context } from './context';
-import { childrenNamed, flagOf, type XmlNode } from './xml';
 
 const DEEPEST_CALL = 48;
 const MOST_CALLS = 10_000;

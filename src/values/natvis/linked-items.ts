@@ -1,4 +1,5 @@
 import type { Address } from '../../base/address';
+import type { XmlNode } from '../../formats/xml';
 import { follow, withoutReference } from '../parts';
 import { typeName } from '../type-name';
 import { orUnavailable, readInteger, UnavailableError, type Value } from '../value';
@@ -6,7 +7,6 @@ import type { Element, VisualItem } from '../visualizers';
 import { bindCondition, bindExpression, requiredChild, RuleError, type Bound } from './binding';
 import { probeOf, type Context } from './context';
 import { bindElement, bindSize, doubted, walkedItems } from './sequence';
-import type { XmlNode } from './xml';
 
 /** The way down to a tree's first element yields nothing, so it needs a bound of its own. */
 const DEEPEST_TREE = 100_000;

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { InputError, Warn } from '../../base/errors';
 import { lazy, memoize } from '../../base/memo';
 import { printable } from '../../base/text';
+import type { XmlNode } from '../../formats/xml';
 import type { SourceRecords } from '../../symbols/module-symbols';
 import type { Module } from '../../target/target';
 import type { Format } from '../format';
@@ -15,7 +16,6 @@ import { RuleIndex } from './rule-index';
 import { builtInRules, embeddedRules, rulesInFiles, visualStudioFiles, workspaceFiles } from './rule-sources';
 import { parsePattern } from './type-pattern';
 import { TypedRule } from './typed-rule';
-import type { XmlNode } from './xml';
 
 export interface NatvisOptions {
   readonly process: () => Process;

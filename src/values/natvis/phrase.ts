@@ -1,8 +1,8 @@
+import { childrenNamed, type XmlNode } from '../../formats/xml';
 import { orUnavailable, UnavailableError } from '../value';
 import type { Phrase } from '../visualizers';
 import { bindExpression, bindFirst, RuleError, type Bound } from './binding';
 import type { Context } from './context';
-import { childrenNamed, type XmlNode } from './xml';
 
 const PIECE = /\{\{|\}\}|\{(?:"[^"]*"|'[^']{1,4}'|[^}])?[^}]*\}?|\}|[^{}]+/g;
 

@@ -1,6 +1,6 @@
 import type { Warn } from '../../base/errors';
+import { childNamed, childrenNamed, flagOf, parseXml, placeOf, type XmlNode } from '../../formats/xml';
 import { parsePattern, type TypePattern } from './type-pattern';
-import { childNamed, childrenNamed, flagOf, parseXml, placeOf, type XmlNode } from './xml';
 
 /** One name under which a `Type` element applies. Its expressions are parsed when a type first matches. */
 export interface Rule {

@@ -1,7 +1,7 @@
+import type { XmlNode } from '../../formats/xml';
 import type { Module } from '../../target/target';
 import type { Rule } from './rule-file';
 import { matchPattern, specificityOf, type TypePattern } from './type-pattern';
-import type { XmlNode } from './xml';
 
 export interface Match {
   readonly rule: Rule;

@@ -5,11 +5,11 @@ import libstdcxx from '../../../media/natvis/libstdcxx.natvis?raw' with { type: 
 import msvc from '../../../media/natvis/msvc.natvis?raw' with { type: 'text' };
 import { InputError, orWarn, systemCodeOf, type Warn } from '../../base/errors';
 import { fileNameOf } from '../../base/text';
+import { decodeXml } from '../../formats/xml';
 import { entriesOf } from '../../sources/disk';
 import { indexFiles, type WalkBudget } from '../../sources/file-index';
 import type { SourceRecords } from '../../symbols/module-symbols';
 import { parseRules, type Rule } from './rule-file';
-import { decodeXml } from './xml';
 
 const NATVIS_NAME = /\.natvis$/i;
 const LARGEST_FILE_MB = 16;

@@ -1,12 +1,12 @@
 import { InputError } from '../../base/errors';
 import { lazy } from '../../base/memo';
 import { plural } from '../../base/text';
+import { childrenNamed, type XmlNode } from '../../formats/xml';
 import { UnavailableError } from '../value';
 import type { Element, VisualItem } from '../visualizers';
 import { bindExpression, bindFirst, bindInteger, type Bound } from './binding';
 import type { Context } from './context';
 import { bindPhrase } from './phrase';
-import { childrenNamed, type XmlNode } from './xml';
 
 /** The protocol counts elements in 32 bits. */
 const LARGEST_SIZE = 2n ** 31n - 1n;

@@ -1,5 +1,6 @@
 import { InputError } from '../../base/errors';
 import { lazy, memoize } from '../../base/memo';
+import { childNamed, childrenNamed, flagOf } from '../../formats/xml';
 import type { Type } from '../../symbols/types';
 import { tolerating } from '../expression/errors';
 import { evaluateText } from '../expression/evaluate';
@@ -16,7 +17,6 @@ import { Intrinsics, type CallBudget } from './intrinsics';
 import { bindDisplayStrings } from './phrase';
 import type { Rule } from './rule-file';
 import type { Match } from './rule-index';
-import { childNamed, childrenNamed, flagOf } from './xml';
 
 export interface Surroundings {
   readonly process: Process;

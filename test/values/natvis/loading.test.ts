@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { parseRules } from '../../../src/values/natvis/rule-file';
 import { builtInRules } from '../../../src/values/natvis/rule-sources';
-import { decodeXml } from '../../../src/values/natvis/xml';
+import { decodeXml } from '../../../src/formats/xml';
 import { tempFolder } from '../../support/temp';
 import { displaying, natvis, struct, WORD, world } from './world';
 

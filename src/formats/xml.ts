@@ -1,5 +1,5 @@
-import { FormatError, InputError } from '../../base/errors';
-import { decodeTextFile, wideEncodingOf } from '../../formats/text-file';
+import { FormatError, InputError } from '../base/errors';
+import { decodeTextFile, wideEncodingOf } from './text-file';
 
 export interface XmlNode {
   /** Without a namespace prefix. */

@@ -1,0 +1,81 @@
+import { InputError, orWarn, type Warn } from '../../base/errors';
+import { fileNameOf, printable } from '../../base/text';
+import { headOf, type ArchiveEntry } from '../archive/entry';
+import type { CrashReport, ReportFile } from './crash-report';
+import { readCrashRptXml } from './crashrpt-xml';
+import { NO_FACTS, type ReportFacts } from './facts';
+import { attachmentKindOf } from './report-files';
+import { readWer } from './wer';
+
+export interface ReportOptions {
+  readonly warn: Warn;
+  readonly signal?: AbortSignal | undefined;
+}
+
+type ReadFacts = (bytes: Buffer, name: string, warn: Warn) => ReportFacts;
+
+const READERS: Readonly<Record<string, ReadFacts>> = {
+  'crashrpt.xml': readCrashRptXml,
+  'Report.wer': readWer,
+  'ADPlus_report.txt': () => ({ ...NO_FACTS, writer: 'ADPlus' }),
+};
+
+/** The files that make a folder a report, as their writers spell them. */
+export const REPORT_FILE_NAMES = Object.keys(READERS);
+
+const LARGEST_REPORT_FILE = 2 ** 20;
+
+export function isReportFileName(name: string): boolean {
+  return readerOf(name) !== undefined;
+}
+
+/** The report that goes with the first of `dumps`. An archive may hold several reports, each in its own folder. */
+export async function readReport(
+  entries: readonly ArchiveEntry[],
+  dumps: readonly ArchiveEntry[],
+  options: ReportOptions,
+): Promise<CrashReport> {
+  const [dump] = dumps;
+  const source = entries.find(
+    ({ name }) => isReportFileName(name) && (dump === undefined || folderOf(name) === folderOf(dump.name)),
+  );
+  const { files, handler, ...facts } = (source && (await factsOf(source, options))) ?? NO_FACTS;
+  const folder = folderOf(source?.name ?? '');
+  const keyOf = (name: string): string => (folderOf(name) === folder ? fileNameOf(name) : name).toLowerCase();
+  const fileOf = ({ name, size }: ArchiveEntry): ReportFile => ({ name, size, description: files.get(keyOf(name)) });
+  // Another dump may have been put beside the report, and must not be given its cause.
+  const isItsDump = dump === undefined || files.size === 0 || files.has(keyOf(dump.name));
+  const dumpSet = new Set(dumps);
+  return {
+    ...facts,
+    handler: isItsDump ? handler : undefined,
+    dumps: dumps.map(fileOf),
+    attachments: entries
+      .filter((entry) => !dumpSet.has(entry))
+      .map(fileOf)
+      .map((file) => ({ ...file, kind: attachmentKindOf(file.name, file.description) })),
+  };
+}
+
+async function factsOf(entry: ArchiveEntry, { warn, signal }: ReportOptions): Promise<ReportFacts | undefined> {
+  const name = printable(entry.name);
+  let bytes: Buffer;
+  try {
+    bytes = await headOf(entry, LARGEST_REPORT_FILE, signal);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    warn(error.problem);
+    return undefined;
+  }
+  if (entry.size > bytes.length) warn(`Only the first ${LARGEST_REPORT_FILE / 2 ** 20} MB of ${name} was read.`);
+  return orWarn(warn, name, () => readerOf(entry.name)?.(bytes, name, warn));
+}
+
+function readerOf(name: string): ReadFacts | undefined {
+  const wanted = fileNameOf(name).toLowerCase();
+  return Object.entries(READERS).find(([known]) => known.toLowerCase() === wanted)?.[1];
+}
+
+function folderOf(name: string): string {
+  return name.slice(0, name.lastIndexOf('/') + 1);
+}
