@@ -18,12 +18,22 @@ export function formatWord(session: Session, value: bigint | undefined): string 
   return value === undefined ? formatPointer(session, 0n).replaceAll('0', '?') : formatPointer(session, value);
 }
 
-/** `Sat Jun 28 17:58:42.131 2003 (UTC + 0:00)`: always UTC, so that a transcript reads the same anywhere. */
+/** Always UTC, so that a transcript reads the same anywhere. `day` has two digits. */
+export function dateParts(time: Date): Record<'weekday' | 'day' | 'month' | 'year' | 'clock', string> {
+  const [weekday = '', day = '', month = '', year = '', clock = ''] = time.toUTCString().split(/,? /);
+  return { weekday, day, month, year, clock };
+}
+
+/** `Sat Jun 28 17:58:42 2003`, as C's `asctime` writes it, with `fraction` after the seconds. */
+export function formatDate(time: Date, fraction = ''): string {
+  const { weekday, day, month, year, clock } = dateParts(time);
+  return `${weekday} ${month} ${day.replace(/^0/, ' ')} ${clock}${fraction} ${year}`;
+}
+
+/** `Sat Jun 28 17:58:42.131 2003 (UTC + 0:00)` */
 export function formatTime(time: Date): string {
-  const [weekday, day, month, year, clock] = time.toUTCString().split(/,? /);
-  if (!weekday || !day || !month || !year || !clock) return '?';
-  const milliseconds = String(time.getUTCMilliseconds()).padStart(3, '0');
-  return `${weekday} ${month} ${day.replace(/^0/, ' ')} ${clock}.${milliseconds} ${year} (UTC + 0:00)`;
+  if (Number.isNaN(time.getTime())) return '?';
+  return `${formatDate(time, `.${String(time.getUTCMilliseconds()).padStart(3, '0')}`)} (UTC + 0:00)`;
 }
 
 /** `0 days 0:00:02.109` */

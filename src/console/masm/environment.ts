@@ -1,3 +1,4 @@
+import type { CpuName } from '../../arch/cpu';
 import type { Address, PointerSize } from '../../base/address';
 import { InputError } from '../../base/errors';
 import { evaluateText } from '../../values/expression/evaluate';
@@ -10,6 +11,8 @@ import { MissingData } from '../missing-data';
 import { frameAt, scopeAt } from '../position';
 import { addressOfSymbol, moduleNamed } from '../symbol-lookup';
 import { pseudoRegister } from './pseudo-registers';
+
+const TEB_SEGMENTS: Partial<Record<CpuName, string>> = { x86: 'fs', x64: 'gs' };
 
 /** What the names in a MASM expression stand for, in one frame. */
 export class Environment {
@@ -56,6 +59,15 @@ export class Environment {
     if (value.located.kind === 'unavailable') throw new InputError(`The value of ${name} is unknown in this frame.`);
     this.mention(value.doubt);
     return readInteger(value, this.scope.process);
+  }
+
+  /** Windows points one segment at the thread's TEB. No dump records where the others start. */
+  segmentBase(segment: string): Address {
+    const { cpu, system } = this.invocation.session.target;
+    const isTeb = system.family === 'windows' && TEB_SEGMENTS[cpu.name] === segment;
+    const base = isTeb ? this.register('$teb') : undefined;
+    if (base === undefined) throw new InputError(`The dump does not tell where the segment ${segment} starts.`);
+    return base;
   }
 
   local(name: string): Address | undefined {

@@ -51,6 +51,10 @@ export class Evaluator {
     if (scanner.peek(/^`/)) {
       throw new InputError('A source line cannot stand for an address here.', 'Write module!function instead.');
     }
+    const segment = scanner.take(/^[fg]s:(?!:)/i);
+    if (segment !== undefined) return environment.segmentBase(segment.slice(0, 2).toLowerCase()) + this.unary();
+    const negative = scanner.take(/^0n-\d+(?![\w`])/i);
+    if (negative !== undefined) return -this.checked(negative, BigInt(negative.slice(3)));
     const quoted = scanner.take(/^@!"[^"]*"/)?.slice(3, -1);
     if (quoted !== undefined) return this.symbol(quoted);
     const local = scanner.take(/^\$!\w+/)?.slice(2);
@@ -75,9 +79,12 @@ export class Evaluator {
     const digits = this.scanner.peek(NUMBER) ?? '';
     const value = parseNumber(digits);
     if (value === undefined) return undefined;
-    if (value !== toWord(value)) throw new InputError(`${digits} has more than 64 bits.`);
     this.scanner.take(NUMBER);
-    return value;
+    return this.checked(digits, value);
+  }
+
+  private checked(digits: string, value: bigint): bigint {
+    return value === toWord(value) ? value : refuse(`${digits} has more than 64 bits.`);
   }
 
   private name(): bigint {

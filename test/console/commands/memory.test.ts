@@ -114,10 +114,35 @@ fffffffc  ???????? ????????
 > dpu 4004 L2
 00004004  00002000 "Grüße.😀"
 00004008  00400010
+> dda 4000 L1
+00004000  00001000 "Hello, dump"
+> ddu 4004 L1
+00004004  00002000 "Grüße.😀"
+> ddp 400c L1
+0000400c  00004008 00400010 game+0x10
 > dpp 400c L1
 0000400c  00004008 00400010 game+0x10
 > ? $p
 Evaluate expression: 16392 = 00004008
+`,
+    ));
+
+  test('follow 64-bit pointers', () =>
+    replay(
+      synthetic({
+        memory: [
+          { address: 0x1000, bytes: Buffer.from('narrow\0\0') },
+          { address: 0x2000, bytes: Buffer.from('wide\0', 'utf16le') },
+          { address: 0x4000, bytes: bytesOf(BigUint64Array.of(0x1000n, 0x2000n, 0x4000n)) },
+        ],
+      }),
+      `
+> dqa 4000 L1
+00000000´00004000  00000000´00001000 "narrow"
+> dqu 4008 L1
+00000000´00004008  00000000´00002000 "wide"
+> dqp 4010 L1
+00000000´00004010  00000000´00004000 00000000´00001000
 `,
     ));
 

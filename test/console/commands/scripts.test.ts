@@ -40,6 +40,8 @@ test.each([
   ['n; n 16', ['base is 16', 'base is 16']],
   ['.logfile; .logclose', ['No log file open', 'No log file open']],
   ['.echo a; q; .echo b', ['a', 'quit:']],
+  ['qq; .echo b', ['quit:']],
+  ['qd; .echo b', ['quit:']],
   ['$<@/a;b', ['0:000> .echo a', 'a', '0:000> *note', '0:000> .echo b', 'b']],
   ['$$<@/fails; .echo c', ['0:000> .cls 1', 'fails:1: .cls takes no arguments.', '0:000> .echo b', 'b', 'c']],
   ['$><@/a;b', ['0:000> .echo a; * note; .echo b', 'a']],

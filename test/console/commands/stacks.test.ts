@@ -11,7 +11,7 @@ import {
   realCrash,
   type Build,
 } from '../../fixtures/fixtures';
-import { int } from '../../fixtures/synth/bytes';
+import { int, pack, padded } from '../../fixtures/synth/bytes';
 import { buildContext } from '../../fixtures/synth/contexts';
 import type { Cpu, DumpSpec } from '../../fixtures/synth/spec';
 import { debug } from '../../support/dap-client';
@@ -189,6 +189,10 @@ Default stack trace depth is 0n1 frames`,
     expect(masked(rows).slice(0, expected.length)).toEqual(expected);
   });
 
+  test.each(['kc L1', 'kc l1', 'kcL1'])('%s takes the count after the L', async (line) => {
+    expect((await (await x86()).console(line)).slice(0, -1)).toEqual([' # Call Site', '00 game+0x1000']);
+  });
+
   test('kp and kP show the parameters', async () => {
     const client = await debug(realCrash('o0', 'chain'));
     expect(masked(await client.console('kp 3')).slice(1, -1)).toEqual([
@@ -313,6 +317,18 @@ x28=000000000000001c   fp=0000000000000030   lr=0000000000002000   sp=0000000000
     );
   });
 
+  test('rY joins the halves of each register, where the dump has the upper ones', async () => {
+    const floats = (...values: number[]) => Buffer.from(Float32Array.from(values).buffer);
+    const area = pack(padded(64, int(8, 4)), padded(256, padded(16), floats(5, 6, 7, 8)));
+    const plain = buildContext('x64', { contextFlags: 0x10005f, rip: 1, xmm1: floats(1, 2, 3, 4) });
+    const context = pack(plain, padded(48, padded(16), words(4, 48, area.length)), area);
+    const rows = await (await debug(synthetic({ threads: [{ context }] }))).console('rY');
+    expect(rows).toEqual(
+      Array.from({ length: 16 }, (_, n) => `ymm${n}=${n === 1 ? '8 7 6 5 4 3 2 1' : '0 0 0 0 0 0 0 0'}`),
+    );
+    expect((await (await x86()).console('rY'))[0]).toBe(`ymm0=${'?'.repeat(64)}`);
+  });
+
   test('rF shows an x87 register as a number', async () => {
     const client = await x86({ threads: [{ registers: { eip: 1, st0: 0x4000c000000000000000n } }] });
     expect((await client.console('rF'))[0]).toBe('st0=3');
@@ -384,6 +400,21 @@ Subcode: 0x7 FAST_FAIL_FATAL_APP_EXIT`),
     );
   });
 
+  test('names the address and the status of an in-page error', async () => {
+    const client = await x86({ exception: { code: 0xc0000006, parameters: [0, 0x5000, 0xc000020c] } });
+    expect(await client.console('.exr -1')).toEqual(
+      lines(`
+ExceptionAddress: 00401000 (game+0x00001000)
+   ExceptionCode: c0000006 (In-page I/O error)
+  ExceptionFlags: 00000000
+NumberParameters: 3
+   Parameter[0]: 00000000
+   Parameter[1]: 00005000
+   Parameter[2]: c000020c
+Inpage operation failed at 00005000, due to I/O error c000020c`),
+    );
+  });
+
   test('a dump with no exception says so', async () => {
     const client = await debug(synthetic({}));
     expect(await client.console('.lastevent')).toEqual(['Last event: <no event>']);
@@ -398,6 +429,16 @@ Effective machine: x86 compatible (x86)
 Effective machine: x86 compatible (x86)
 This dump has no other side to switch to. Effective machine: x86 compatible (x86)`),
   );
+});
+
+test('the preamble of a WOW64 guide runs through', async () => {
+  const modules = ['app.exe', 'wow64.dll', 'wow64cpu.dll'].map((path, at) => ({ path, base: 0x400000 * (at + 1) }));
+  const client = await debug(synthetic({ modules, threads: [{ registers: { cs: 0x23, rip: 0x401000 } }] }));
+  expect(await client.console('.load wow64exts; !wow64exts.sw; !sw; .effmach x86; r eip')).toEqual([
+    ...Array(3).fill('Already in Guest (WoW) mode: the 32-bit side of this process is always shown.'),
+    'Effective machine: x86 compatible (x86)',
+    'eip=00401000',
+  ]);
 });
 
 test.each([

@@ -1,8 +1,10 @@
 // Addresses and ids are those that llvm-readobj and llvm-pdbutil give for the fixtures.
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { CommandConsole } from '../../../src/console/console';
 import { wildcard } from '../../../src/console/symbol-lookup';
-import { lineOf, programPath } from '../../fixtures/fixtures';
+import { Session } from '../../../src/session/session';
+import { lineOf, programPath, realCrash } from '../../fixtures/fixtures';
 import { debug } from '../../support/dap-client';
 import { synthetic } from '../../support/dumps';
 import { gate, serve } from '../../support/http-server';
@@ -65,16 +67,19 @@ test("lm has WinDbg's words for the state of the symbols", async () => {
   expect(await ask('lm e')).toEqual([HEADER, plugin]);
 });
 
-test.each(['lmvm app', 'lmDvm app', 'lm v a 401000'])('%s shows the details', async (line) => {
-  expect((await (await usual()).ask(line)).slice(2)).toEqual([
-    '    Mapped memory image file: FOLDER/app.exe',
-    '    Image path: C:\\build\\app\\app.exe',
-    '    Image name: app.exe',
-    '    Timestamp:        Mon Sep 21 14:18:20 2026 (6AB13CAC)',
-    '    ImageSize:        00006000',
-    `    Symbol id:        ${APP_KEY}`,
-  ]);
-});
+test.each(['lmvm app', 'lmDvm app', 'lmDvmapp', 'lm u v m app', 'lm v a 401000'])(
+  '%s shows the details',
+  async (line) => {
+    expect((await (await usual()).ask(line)).slice(2)).toEqual([
+      '    Mapped memory image file: FOLDER/app.exe',
+      '    Image path: C:\\build\\app\\app.exe',
+      '    Image name: app.exe',
+      '    Timestamp:        Mon Sep 21 14:18:20 2026 (6AB13CAC)',
+      '    ImageSize:        00006000',
+      `    Symbol id:        ${APP_KEY}`,
+    ]);
+  },
+);
 
 test('!lmi shows the build and its files', async () => {
   const { ask } = await usual();
@@ -156,6 +161,20 @@ test("x and ln read a Breakpad file's functions and publics", async () => {
   expect(await ask('x /2 app!*')).toEqual(['00401000 app!f', '00401010 app!f', '00401040 app!g', '00401070 app!N::h']);
   expect(await ask('x /0 app!N::h; ln g+1')).toEqual(['00401070', '(00401040)   app!g+0x1   |  (00401070)   app!N::h']);
   await expect(ask('u app!f')).rejects.toThrow(/ambiguous.*00401000, 00401010/);
+});
+
+test('x stops once it is cancelled', async () => {
+  const session = await Session.open(realCrash('o0', 'chain'));
+  const controller = new AbortController();
+  const printed: string[] = [];
+  const print = (line: string) => {
+    printed.push(line);
+    controller.abort();
+  };
+  const answer = new CommandConsole(session).enter('x /1 app!chain*', { print, clear() {}, signal: controller.signal });
+  await expect(answer).rejects.toThrow('aborted');
+  session.close();
+  expect(printed).toHaveLength(1);
 });
 
 test('a pattern with many stars is not slow over a long name, and other signs are plain', () => {

@@ -151,6 +151,34 @@ Duplicate callstacks: 1 (windbg thread #s follow):
 2`,
   ],
   [
+    '!uniqstack -b -n',
+    `
+Processing 3 threads, please wait
+
+ ${FIRST}
+ # ChildEBP RetAddr  Args to Child
+00 ???????? ???????? ???????? ???????? ???????? net+0x10
+
+.${CRASHED}
+ # ChildEBP RetAddr  Args to Child
+00 ???????? ???????? ???????? ???????? ???????? game+0x20
+
+Total threads: 3
+Duplicate callstacks: 1 (windbg thread #s follow):
+2`,
+  ],
+  [
+    '!findstack net 2',
+    `
+Thread 000, 1 frame(s) match
+ # ChildEBP RetAddr
+00 ???????? ???????? net+0x10
+
+Thread 002, 1 frame(s) match
+ # ChildEBP RetAddr
+00 ???????? ???????? net+0x10`,
+  ],
+  [
     '!findstack game; !uext.findstack net 0; !findstack other',
     `
 Thread 001, 1 frame(s) match
@@ -176,6 +204,12 @@ test('!findstack finds a function by the start of its name', async () => {
     'Thread 000, 3 frame(s) match',
     'Thread 000, 1 frame(s) match',
   ]);
+});
+
+test.each(['p', 'v'])('!uniqstack -%s shows a stack as k does with that letter', async (letter) => {
+  const client = await debug(realCrash('o0', 'chain'));
+  const unique = (await client.console(`!uniqstack -${letter}`)).join('\n');
+  expect(unique).toContain((await client.console(`k${letter}`)).join('\n'));
 });
 
 test('a tilde before a name is C++', async () => {

@@ -155,6 +155,9 @@ int
 values!Point
    +0x000 x                : 0n5
    +0x004 y                : 0n6
+> dt values!point y
+values!Point
+   +0x004 y : Int4B
 > dt abc0 Point y
 values!Point
    +0x004 y : <not in the dump>`));
@@ -215,6 +218,7 @@ it('refuses by name what it does not have', async () => {
     'dv /q': 'no option /q',
     'dt -l next g_list': 'no option -l',
     'dt Point zz': 'Point has no member zz',
+    'dt _peb': 'symbols of ntdll',
     'dt nt!_PEB': 'symbols of ntdll',
     'dt values!zz*': 'No type or variable',
     'dx -g g_array': 'no option -g',

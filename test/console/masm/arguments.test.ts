@@ -41,6 +41,7 @@ test('numbers are hex unless they say otherwise', () =>
   expectValues(small(), {
     '10': 16,
     '0n10': 10,
+    '0n-10': -10,
     '0X1f': 31,
     '0t17': 15,
     '0y101': 5,
@@ -89,6 +90,8 @@ test('registers, pseudo-registers and modules have their values', () =>
     $retreg: 0x1122334455667788n,
     '$teb + $thread': 0xa000,
     '$peb + $proc': 0xe000,
+    'gs:[30]': 0x5030,
+    'poi(GS:60) + 1': 0x7001,
     $tid: 0x2c,
     $tpid: 0x1f4,
     $ptrsize: 8,
@@ -101,6 +104,10 @@ test('registers, pseudo-registers and modules have their values', () =>
     '!face': 0x600000,
     'face!': 0x600000,
   }));
+
+test('a segment whose base is not recorded is refused', async () => {
+  await expect((await debug(small())).console('dd fs:[0]')).rejects.toThrow('where the segment fs starts');
+});
 
 test('a symbol stands for its address', () =>
   expectValues(valuesCrash('o0'), {

@@ -19,7 +19,12 @@ export const errorCode: Command = {
     const isStatus = Boolean(args.optionalExpression());
     args.end();
     const upper = BigInt.asUintN(32, number >> 32n);
-    if (upper !== 0n && upper !== 0xffffffffn) throw new InputError(`${hex(number)} is too large for an error code.`);
+    if (upper !== 0n && upper !== 0xffffffffn) {
+      throw new InputError(
+        `${hex(number)} is too large for an error code.`,
+        'Numbers are hex here. Put 0n before a decimal one.',
+      );
+    }
     const code = Number(BigInt.asUintN(32, number));
     for (const text of explained(code, isStatus ? statusMeanings(code) : meaningsOf(code))) {
       invocation.print(`Error code: ${text}`);

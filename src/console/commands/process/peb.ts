@@ -3,6 +3,7 @@ import { environmentAt, loaderAt, parametersAt, pebAt, type Listing } from '../.
 import type { Target } from '../../../target/target';
 import { pebAddressOf } from '../../../target/teb';
 import type { Command } from '../../command';
+import { dateParts } from '../../format';
 import { Arguments } from '../../masm/arguments';
 import { MissingData } from '../../missing-data';
 import { digitsOf, requireWindows } from './windows';
@@ -93,5 +94,6 @@ function yesOrNo(flag: number | undefined): string {
 /** Such as `Jul 16 11:17:32 2002`, in UTC. */
 function linkTime(seconds: number | undefined): string {
   if (seconds === undefined) return '?'.padEnd(20);
-  return new Date(seconds * 1000).toUTCString().replace(/^\w+, (\d+) (\w+) (\d+) (\S+) GMT$/, '$2 $1 $4 $3');
+  const { day, month, year, clock } = dateParts(new Date(seconds * 1000));
+  return `${month} ${day} ${clock} ${year}`;
 }

@@ -13,8 +13,8 @@ const SETTINGS: Remembered<{ depth: number; hasExplainedSlots: boolean }> = () =
   hasExplainedSlots: false,
 });
 
-/** `k f` is an option, and `k ff` a count. */
-const OPTION_WORD = /^(?!\w*(\w)\w*\1)[bcdfnpPvLM]+(?![^\s=])\s*/;
+/** `k f` is an option, and `k ff` a count. A count may be glued to an `L`. */
+const OPTION_WORD = /^(?:(?!\w*(\w)\w*\1)[bcdfnpPvLM]+(?![^\s=])\s*|[Ll](?=\d))/;
 
 export const showStack: Command = {
   names: ['k', 'kb', 'kc', 'kd', 'kf', 'kn', 'kp', 'kP', 'kv'],
@@ -80,7 +80,7 @@ function optionsOf({ name, args }: Invocation): { options: StackOptions; rest: s
   let letters = glued.replace(/[BCDFNV]/g, (letter) => letter.toLowerCase());
   let rest = args;
   for (let word = OPTION_WORD.exec(rest); word; word = OPTION_WORD.exec(rest)) {
-    letters += word[0].trim();
+    letters += word[0].trim().replace('l', 'L');
     rest = rest.slice(word[0].length);
   }
   if (letters.includes('M')) throw new InputError('k has no option M here.', 'Select a frame with .frame NUMBER.');

@@ -23,13 +23,14 @@ const COLUMNS = new Map<string, (module: Module, session: Session) => string>([
   ['p', (module, session) => session.filesOf(module).binaryPath ?? ''],
   ['t', timestampText],
 ]);
-const OPTIONS = ['v', 'o', 'l', 'e', '1m', 'sm', 'D', ...COLUMNS.keys()];
+const OPTIONS = ['v', 'o', 'l', 'e', '1m', 'sm', 'D', 'u', ...COLUMNS.keys()];
 const LOADED_ONLY = ['o', 'l', 'e', '1m'];
 const PLAIN_STATUS = /^(?:No symbols found|Exports only)(?: \(servers not asked yet\))?$/;
 
 export const listModules: Command = {
   names: ['lm'],
-  pattern: /^lm(?:1m|sm|[Dvolecnifptuk])*[amM]?(?!\w)/,
+  // WinDbg's own links glue the module's name on: `lmDvmntdll`.
+  pattern: /^lm(?:D?vm|(?:1m|sm|[Dvolecnifptuk])*[amM]?(?!\w))/,
   usage: 'lm [v] [o | l | e] [n | f | p] [t] [1m] [sm] [a ADDRESS] [m NAME | M PATH]',
   summary: 'List the modules with the state of their symbols, then the unloaded ones',
   async run(invocation) {

@@ -4,6 +4,7 @@ import type { Session } from '../../../session/session';
 import type { ModuleSymbols } from '../../../symbols/module-symbols';
 import type { ModuleFiles } from '../../../symbols/symbol-library';
 import { suggestion } from '../../../values/expression/errors';
+import { formatDate } from '../../format';
 
 /** Import thunks come before a PDB's first function, and have no lines. */
 const MOST_FUNCTIONS_SAMPLED = 4096;
@@ -31,11 +32,9 @@ export function upperHex(value: number | bigint): string {
   return hexDigits(value, 8).toUpperCase();
 }
 
-/** As C's `asctime` writes it, in UTC. A reproducible build has a hash in place of the time. */
+/** A reproducible build has a hash in place of the time. */
 export function dateText(timestamp: number): string {
-  if (timestamp === 0) return 'unavailable';
-  const date = new Date(timestamp * 1000).toUTCString();
-  return date.replace(/^(\w+), (\d+) (\w+) (\d+) (\S+) GMT$/, '$1 $3 $2 $5 $4').replace(/ 0(?=\d )/, '  ');
+  return timestamp === 0 ? 'unavailable' : formatDate(new Date(timestamp * 1000));
 }
 
 export function unknownModule(name: string, { target }: Session): InputError {

@@ -22,7 +22,8 @@ import { flatMembers } from './members';
 import { doubtMark } from './value-text';
 
 const ADDRESS = /^(?:[\d@$]|poi\()/i;
-const SYSTEM_TYPE = /^(?:ntdll!|_(?:PEB|TEB|HEAP|LDR|RTL|NT|KUSER|EXCEPTION|CONTEXT|IMAGE|LIST|UNICODE)(?![a-z]))/;
+const SYSTEM_TYPE =
+  /^(?:ntdll!|_[pt]eb$|_(?:PEB|TEB|HEAP|LDR|RTL|NT|KUSER|EXCEPTION|CONTEXT|IMAGE|LIST|UNICODE)(?![a-z]))/;
 
 interface Subject {
   readonly kind: 'type' | 'object';
@@ -106,27 +107,47 @@ function objectBehind(value: Value, { process }: Scope): Value {
   return completed(value.type.kind === 'pointer' ? follow(value, process) : value, process);
 }
 
-function subjectNamed(name: string, scope: Scope, { session }: Invocation): Subject {
+function subjectNamed(name: string, scope: Scope, invocation: Invocation): Subject {
+  const { session } = invocation;
   const { process } = scope;
   const type = scope.variable(name) ? undefined : findType(name, scope);
   if (type) {
-    const [prefix] = splitSymbolName(name);
-    const candidates =
-      prefix === undefined ? [scope.module, ...process.target.modules] : [moduleNamed(prefix, session)];
-    const module = candidates.find((one) => one && process.debugInfoOf(one)?.types.named(typeName(type)));
+    const module = modulesFor(name, scope, invocation).find((one) =>
+      process.debugInfoOf(one)?.types.named(typeName(type)),
+    );
     const doubt = module && process.isMismatched(module) ? MISMATCHED : undefined;
     return { kind: 'type', value: completed({ ...phantom(type, module), doubt }, process) };
   }
   try {
     return { kind: 'object', value: completed(evaluateText(name, scope).value, process) };
   } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const respelled = typeInOtherCase(name, scope, invocation);
+    if (respelled !== undefined && findType(respelled, scope)) return subjectNamed(respelled, scope, invocation);
     const ntdll = moduleNamed('ntdll', session);
-    if (!(error instanceof InputError) || !SYSTEM_TYPE.test(name) || (ntdll && process.debugInfoOf(ntdll))) throw error;
+    if (!SYSTEM_TYPE.test(name) || (ntdll && process.debugInfoOf(ntdll))) throw error;
     throw new InputError(
       `${name} is described by the symbols of ntdll, which are not loaded.`,
       "Type .symfix+ and .reload /f ntdll.dll to get them from Microsoft's server. !peb and !teb need no symbols.",
     );
   }
+}
+
+function modulesFor(name: string, { module, process }: Scope, { session }: Invocation): Module[] {
+  const [prefix] = splitSymbolName(name);
+  const modules = prefix === undefined ? [module, ...process.target.modules] : [moduleNamed(prefix, session)];
+  return [...new Set(modules)].filter((one) => one !== undefined);
+}
+
+/** WinDbg ignores letter case, so guides write `dt _peb`. Two types that differ in nothing else are not chosen from. */
+function typeInOtherCase(name: string, scope: Scope, invocation: Invocation): string | undefined {
+  const wanted = splitSymbolName(name)[1].toLowerCase();
+  for (const module of modulesFor(name, scope, invocation)) {
+    const names = new Set(scope.process.debugInfoOf(module)?.types.names());
+    const [first, ...others] = [...names].filter((one) => one.toLowerCase() === wanted);
+    if (first !== undefined) return others.length === 0 ? `${module.name}!${first}` : undefined;
+  }
+  return undefined;
 }
 
 /** `undefined` for a word that names no member, which is then a part of the address. */
