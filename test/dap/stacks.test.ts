@@ -40,7 +40,7 @@ test('a scanned frame is marked as guessed wherever it shows', async () => {
   expect(caller.name).toMatch(/^\[guessed\] /);
   expect((await client.request('scopes', { frameId: caller.id })).scopes[0].name).toContain('guessed');
   expect((await client.console('k'))[2]).toContain('[guessed]');
-  expect(await client.console('r', caller.id)).toContain('(This frame is guessed.)');
+  expect((await client.console('r', caller.id)).join()).toContain('[guessed]');
 });
 
 test('a frame with no line has a .disasm source whose line holds its address', async () => {
