@@ -32,7 +32,7 @@ const FAULTS = new Set([0xc0000005, 0xc0000006, 0xc000001d, 0xc0000094, 0xc00000
 const POSIX_FAULTS = /^(?:SIG(?:SEGV|BUS|FPE|ILL)|EXC_BAD_(?:ACCESS|INSTRUCTION)|EXC_ARITHMETIC)$/;
 
 export async function diagnose(scene: Scene): Promise<Diagnosis> {
-  const original = findOriginalException(scene);
+  const original = await findOriginalException(scene);
   const crash = await crashOf(scene, original ?? scene.target.exception);
   const finding = (await firstFinding(crash)) ?? undiagnosed(crash);
   const { kind, summary, confidence } = finding;
