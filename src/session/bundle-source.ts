@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, statSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { InputError, messageOf, systemCodeOf } from '../base/errors';
+import { InputError, messageOf, orWarn, systemCodeOf, type Warn } from '../base/errors';
 import { PagedFile } from '../base/paged-file';
 import { fileNameOf, printable } from '../base/text';
 import { isArchiveKind, listArchive } from '../formats/archive/archive';
@@ -21,7 +21,7 @@ export interface BundleSource {
 }
 
 /** Undefined unless `path` is an archive, a report's folder, or the report file or a dump in such a folder. */
-export async function openBundleSource(path: string): Promise<BundleSource | undefined> {
+export async function openBundleSource(path: string, warn: Warn): Promise<BundleSource | undefined> {
   if (statsOf(path, statSync)?.isDirectory()) return isReportFolder(path) ? folderSource(path) : undefined;
   const file = PagedFile.open(path);
   let archive: BundleSource | undefined;
@@ -33,7 +33,7 @@ export async function openBundleSource(path: string): Promise<BundleSource | und
       return (archive = { name, entries, folder: undefined, givenDump: undefined, close: () => file.close() });
     }
     if (kind !== 'minidump') return isReportFileName(basename(path)) ? folderSource(dirname(path)) : undefined;
-    return isReportFolder(dirname(path)) ? sourceAround(path) : undefined;
+    return isReportFolder(dirname(path)) ? orWarn(warn, 'The report', () => sourceAround(path)) : undefined;
   } finally {
     if (archive === undefined) file.close();
   }

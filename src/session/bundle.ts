@@ -23,7 +23,7 @@ export interface BundleOptions extends ReportOptions {
 /** Opens an archive, a report's folder, or the report around a file. A dump on its own has none. No dump is unpacked. */
 export async function openBundle(path: string, options: BundleOptions): Promise<Bundle | undefined> {
   options.signal?.throwIfAborted();
-  const source = await openBundleSource(path);
+  const source = await openBundleSource(path, options.warn);
   if (source === undefined) return undefined;
   try {
     const named = namedDumpsOf(source, chosenDumpOf(source, options.dumpEntry));

@@ -20,6 +20,8 @@ export interface DumpFile {
   /** Where the dump or its archive lies. */
   readonly folder: string;
   readonly report?: CrashReport;
+  /** The files of its archive. */
+  readonly packed: readonly ArchiveEntry[];
   close(): void;
 }
 
@@ -32,7 +34,7 @@ const QUOTED_LENGTH = 120;
 /** Opens a minidump, or the one inside an archive or a report's folder. Anything else is refused by name. */
 export async function openDumpFile(path: string, options: BundleOptions): Promise<DumpFile> {
   options.signal?.throwIfAborted();
-  const bundle = await openBundleSource(path);
+  const bundle = await openBundleSource(path, options.warn);
   if (bundle === undefined) return openPlainDump(path, options);
   let copy: PrivateCopy | undefined;
   const close = (): void => {
@@ -44,7 +46,8 @@ export async function openDumpFile(path: string, options: BundleOptions): Promis
     copy = found.copy;
     const report = await readReport(bundle.entries, namedDumpsOf(bundle, found.entry), options);
     const entryName = found.entry === bundle.givenDump ? undefined : found.entry.name;
-    return { source: copy.source, entryName, folder: bundle.folder ?? dirname(path), report, close };
+    const packed = bundle.folder === undefined ? bundle.entries : [];
+    return { source: copy.source, entryName, folder: bundle.folder ?? dirname(path), report, packed, close };
   } catch (error) {
     close();
     throw error;
@@ -62,7 +65,7 @@ function openPlainDump(path: string, { dumpEntry, warn }: BundleOptions): DumpFi
     throw error;
   }
   if (dumpEntry !== undefined) warn(`\`dumpEntry\` was ignored, as ${name} is a single dump.`);
-  return { source: file, entryName: undefined, folder: dirname(path), close: () => file.close() };
+  return { source: file, entryName: undefined, folder: dirname(path), packed: [], close: () => file.close() };
 }
 
 async function findDump(

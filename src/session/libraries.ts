@@ -4,6 +4,7 @@ import { SourceLibrary } from '../sources/source-library';
 import { HttpDownloader } from '../symbols/net/http-downloader';
 import { defaultCachePath, PUBLIC_SERVERS } from '../symbols/store/servers';
 import { SymbolLibrary, type LibraryEvent } from '../symbols/symbol-library';
+import { BundledSymbols } from './bundle-symbols';
 import type { DumpFile } from './dump-file';
 import type { SessionOptions } from './options';
 
@@ -11,6 +12,7 @@ import type { SessionOptions } from './options';
 export interface Libraries {
   readonly symbols: SymbolLibrary;
   readonly sources: SourceLibrary;
+  readonly bundled: BundledSymbols;
   readonly listeners: Set<(event: LibraryEvent) => void>;
   close(): void;
 }
@@ -20,9 +22,11 @@ export function openLibraries(options: SessionOptions, file: DumpFile, warn: War
   const downloader = new HttpDownloader();
   const listeners = new Set<(event: LibraryEvent) => void>();
   const common = { workspaceFolders, downloader, warn, cachePath: resolve(options.cachePath ?? defaultCachePath()) };
+  const bundled = new BundledSymbols(file.packed, warn);
   const symbols = new SymbolLibrary({
     ...common,
     dumpFolder: file.folder,
+    bundled: bundled.place,
     program,
     moduleFilter,
     symbolSearchPath: symbolPathOf(options),
@@ -33,10 +37,12 @@ export function openLibraries(options: SessionOptions, file: DumpFile, warn: War
   return {
     symbols,
     sources,
+    bundled,
     listeners,
     close() {
       listeners.clear();
       symbols.close();
+      bundled.close();
       sources.close();
       downloader.close();
     },

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, ftruncateSync, openSync, statfsSync, unlinkSync, writeSync } from 'node:fs';
+import { closeSync, ftruncateSync, mkdtempSync, openSync, rmSync, statfsSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ByteSource } from '../base/byte-source';
@@ -29,18 +29,64 @@ export async function unpackPrivately(entry: ArchiveEntry, signal: AbortSignal |
     if (!hasRoom(folder, entry.size)) throw noRoom(entry, folder);
     output = openSync(path, 'wx', OWNER_ONLY);
     copy = openAndUnlink(path, output, entry.size);
-    for await (const chunk of entry.read(signal)) {
-      for (let written = 0; written < chunk.length;) written += writeSync(output, chunk, written);
-    }
+    await writeAll(entry, output, signal);
     return copy;
   } catch (error) {
     copy?.close();
-    const code = systemCodeOf(error);
-    if (code === undefined || signal?.aborted === true) throw error;
-    throw FULL_DISK_CODES.has(code) ? noRoom(entry, folder) : cannotWrite(entry, folder, error);
+    throw explained(error, entry, signal);
   } finally {
     if (output !== undefined) closeSync(output);
   }
+}
+
+/** Holds files that must be opened by path. Only this user can enter it, and it is made on first use. */
+export class PrivateFolder {
+  private path: string | undefined;
+  private count = 0;
+
+  /** Resolves to the path of the copy, which has a name of ours. */
+  async unpack(entry: ArchiveEntry, signal: AbortSignal | undefined): Promise<string> {
+    let output: number | undefined;
+    try {
+      if (!hasRoom(tmpdir(), entry.size)) throw noRoom(entry, tmpdir());
+      const path = join((this.path ??= this.create()), `from-archive-${++this.count}`);
+      output = openSync(path, 'wx', OWNER_ONLY);
+      await writeAll(entry, output, signal);
+      return path;
+    } catch (error) {
+      throw explained(error, entry, signal);
+    } finally {
+      if (output !== undefined) closeSync(output);
+    }
+  }
+
+  /** What cannot be removed yet is tried again on exit. */
+  readonly close = (): void => {
+    try {
+      if (this.path !== undefined) rmSync(this.path, { recursive: true, force: true });
+      process.off('exit', this.close);
+    } catch (error) {
+      if (systemCodeOf(error) === undefined) throw error;
+    }
+  };
+
+  private create(): string {
+    const path = mkdtempSync(join(tmpdir(), 'dumpdbg-'));
+    process.on('exit', this.close);
+    return path;
+  }
+}
+
+async function writeAll(entry: ArchiveEntry, output: number, signal: AbortSignal | undefined): Promise<void> {
+  for await (const chunk of entry.read(signal)) {
+    for (let written = 0; written < chunk.length;) written += writeSync(output, chunk, written);
+  }
+}
+
+function explained(error: unknown, entry: ArchiveEntry, signal: AbortSignal | undefined): unknown {
+  const code = systemCodeOf(error);
+  if (code === undefined || signal?.aborted === true) return error;
+  return FULL_DISK_CODES.has(code) ? noRoom(entry, tmpdir()) : cannotWrite(entry, tmpdir(), error);
 }
 
 /** The file gets its final size and its reader first, so that it has lost its name before it holds a byte. */

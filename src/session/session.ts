@@ -75,8 +75,9 @@ export class Session {
     const file = await openDumpFile(dumpPath, { warn, signal: hooks.signal, dumpEntry: options.dumpEntry });
     let libraries: Libraries | undefined;
     try {
-      const { symbols } = (libraries = openLibraries(options, file, warn));
+      const { symbols, bundled } = (libraries = openLibraries(options, file, warn));
       const target = openTarget(file.source, { warn, binaries: (module) => symbols.constantImageOf(module) });
+      await bundled.unpackFor(target.modules, hooks.signal);
       return new Session(
         dumpPath,
         target,

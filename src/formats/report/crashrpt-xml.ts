@@ -26,7 +26,8 @@ const CONTROL_REFERENCE = /&#x(?:0[0-8bcef]|1[\da-f]);/gi;
 /** Reads CrashRpt's description of a crash. After damage, what came before it still counts. */
 export function readCrashRptXml(bytes: Buffer, name: string, warn: Warn): ReportFacts {
   const { root, fault } = parseXml(decodeXml(bytes).replace(CONTROL_REFERENCE, '\ufffd'), name);
-  const read = root?.name === 'CrashRpt' ? factsOf : root?.name === 'Exception' ? factsOfFirstVersion : undefined;
+  const isFirstVersion = root?.name === 'Exception' && childNamed(root, 'ExceptionRecord') !== undefined;
+  const read = root?.name === 'CrashRpt' ? factsOf : isFirstVersion ? factsOfFirstVersion : undefined;
   if (root === undefined || read === undefined) throw new FormatError(fault ?? 'it is not a CrashRpt report');
   if (fault !== undefined) warn(`Only a part of ${name} could be read: ${fault.replace(/\.?$/, '.')}`);
   return read(root);

@@ -39,7 +39,9 @@ export async function readReport(
   const source = entries.find(
     ({ name }) => isReportFileName(name) && (dump === undefined || folderOf(name) === folderOf(dump.name)),
   );
-  const { files, handler, ...facts } = (source && (await factsOf(source, options))) ?? NO_FACTS;
+  const { files, handler, ...facts } =
+    (source ? await factsOf(source, readerOf(source.name), options) : await factsNamedAfter(dump, entries, options)) ??
+    NO_FACTS;
   const folder = folderOf(source?.name ?? '');
   const keyOf = (name: string): string => (folderOf(name) === folder ? fileNameOf(name) : name).toLowerCase();
   const fileOf = ({ name, size }: ArchiveEntry): ReportFile => ({ name, size, description: files.get(keyOf(name)) });
@@ -57,7 +59,21 @@ export async function readReport(
   };
 }
 
-async function factsOf(entry: ArchiveEntry, { warn, signal }: ReportOptions): Promise<ReportFacts | undefined> {
+/** CrashRpt 1.0 names its description after the dump. Other programs' files of that name are no fault. */
+async function factsNamedAfter(
+  dump: ArchiveEntry | undefined,
+  entries: readonly ArchiveEntry[],
+  { signal }: ReportOptions,
+): Promise<ReportFacts | undefined> {
+  const entry = entries.find((one) => one !== dump && one.name === dump?.name.replace(/\.dmp$/i, '.xml'));
+  return entry && factsOf(entry, readCrashRptXml, { warn: () => undefined, signal });
+}
+
+async function factsOf(
+  entry: ArchiveEntry,
+  read: ReadFacts | undefined,
+  { warn, signal }: ReportOptions,
+): Promise<ReportFacts | undefined> {
   const name = printable(entry.name);
   let bytes: Buffer;
   try {
@@ -68,7 +84,7 @@ async function factsOf(entry: ArchiveEntry, { warn, signal }: ReportOptions): Pr
     return undefined;
   }
   if (entry.size > bytes.length) warn(`Only the first ${LARGEST_REPORT_FILE / 2 ** 20} MB of ${name} was read.`);
-  return orWarn(warn, name, () => readerOf(entry.name)?.(bytes, name, warn));
+  return orWarn(warn, name, () => read?.(bytes, name, warn));
 }
 
 function readerOf(name: string): ReadFacts | undefined {

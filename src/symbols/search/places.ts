@@ -9,6 +9,8 @@ import { workspacePlace } from './workspace-place';
 
 export interface SearchOptions {
   readonly dumpFolder: string;
+  /** The files that came in the dump's archive. */
+  readonly bundled?: Place;
   readonly program: string | undefined;
   readonly workspaceFolders: readonly string[];
   /** The store for downloads where the symbol path names none. */
@@ -55,7 +57,11 @@ export function placesOf(options: SearchOptions, entries: readonly SearchPathEnt
     return [(wanted) => Array.from(place(wanted), (candidate) => ({ ...candidate, caches }))];
   }
 
-  const nearby = [inFolder(options.dumpFolder), ...(options.program ? placesOfProgram(options.program) : [])];
+  const nearby = [
+    ...(options.bundled ? [options.bundled] : []),
+    inFolder(options.dumpFolder),
+    ...(options.program ? placesOfProgram(options.program) : []),
+  ];
   return {
     nearby,
     everywhere: [
