@@ -10,7 +10,7 @@ export function readWer(bytes: Buffer): ReportFacts {
   const text = bytes[1] === 0 ? bytes.toString('utf16le') : decodeTextFile(bytes);
   for (const line of text.split(/[\r\n]+/)) {
     const at = line.indexOf('=');
-    if (at > 0 && !values.has(line.slice(0, at))) values.set(line.slice(0, at), line.slice(at + 1));
+    if (at > 0 && !values.has(line.slice(0, at))) values.set(line.slice(0, at), line.slice(at + 1).trim());
   }
   if (!values.has('EventType')) throw new FormatError('it names no event type');
 

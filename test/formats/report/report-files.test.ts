@@ -59,6 +59,7 @@ describe('Report.wer', () => {
     ['UTF-16', WER],
     ['UTF-16 without a mark', WER.subarray(2)],
     ['UTF-8', Buffer.from(WER_TEXT)],
+    ['lines that end in spaces', Buffer.from(WER_TEXT.replaceAll('\r', ' \r'))],
   ])('is read from %s, in any language', (_, bytes) => {
     expect(rowsOf(readWer(bytes))).toEqual([
       'Application/Path: C:\\a=b\\äpp.exe',
