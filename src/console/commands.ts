@@ -1,6 +1,8 @@
 import { InputError } from '../base/errors';
 import type { Command, CommandFamily } from './command';
+import { ANALYSIS_COMMANDS } from './commands/analysis';
 import { CODE_COMMANDS } from './commands/code';
+import { LOCK_COMMANDS } from './commands/locks';
 import { MEMORY_COMMANDS } from './commands/memory';
 import { PROCESS_COMMANDS } from './commands/process';
 import { SCRIPT_COMMANDS } from './commands/scripts';
@@ -31,8 +33,10 @@ const help: Command = {
 };
 
 export const FAMILIES: readonly CommandFamily[] = [
+  { title: 'Diagnosis', commands: ANALYSIS_COMMANDS },
   { title: 'Stacks and registers', commands: STACK_COMMANDS },
   { title: 'Threads', commands: THREAD_COMMANDS },
+  { title: 'Locks', commands: LOCK_COMMANDS },
   { title: 'Memory', commands: MEMORY_COMMANDS },
   { title: 'Code', commands: CODE_COMMANDS },
   { title: 'Modules and symbols', commands: SYMBOL_COMMANDS },

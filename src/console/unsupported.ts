@@ -8,8 +8,8 @@ const WINDBG_ONLY = `as aS ad al c dg dl dS ds dtx j ls lsc lsf lsp rm so sq ss 
   .asm .block .break .catch .chain .closehandle .continue .dml_start .do .dump .dumpcab .else .elsif .extmatch .extpath
   .fnret .for .frame+ .holdmem .if .imgscan .load .loadby .open .opendump .outmask .pagein .printf .scriptload
   .scriptrun .settings .shell .sleep .srcfix .srcnoisy .tlist .unload .wake .while
-  !analyze !avrf !chkimg !critsec !cppexr !cs !dh !dlls !envvar !exchain !for_each_frame !for_each_local !for_each_module !gflag !heap !htrace
-  !imgreloc !list !locks !mapped_file !sd !stl !tls !token !tp !vadump !vprot
+  !avrf !chkimg !critsec !cppexr !dh !dlls !envvar !exchain !for_each_frame !for_each_local !for_each_module !gflag !heap !htrace
+  !imgreloc !list !mapped_file !sd !stl !tls !token !tp !vadump !vprot
   !clrstack !dumpheap !dumpobj !do !dso !eeheap !gcroot !pe !printexception !syncblk !threads`;
 
 const KERNEL_ONLY =

@@ -14,7 +14,6 @@ export const SECTION = {
 export const DEBUG_INFO = {
   section: [4, 8],
   next: [8, 16],
-  previous: [12, 24],
   entryCount: [16, 32],
   contentionCount: [20, 36],
 } as const satisfies Record<string, Offsets>;

@@ -19,7 +19,7 @@ const WAIT_CALLS: readonly (readonly [names: RegExp, text: string, kind?: WaitKi
   [/^(?:NtRemoveIoCompletion|GetQueuedCompletionStatus)(?:Ex)?$/, 'an I/O completion port'],
   [/^Nt(?:AlpcSendWaitReceivePort|RequestWaitReplyPort|ReplyWaitReceivePort(?:Ex)?)$/, 'a message on a local port'],
   [/^(?:NtDelayExecution|Sleep(?:Ex)?|_*(?:clock_)?nanosleep)$/, 'sleep'],
-  [/^(?:Nt)?WaitForMultipleObjects(?:Ex|32)?$/, 'several objects'],
+  [/^(?:Nt)?WaitForMultipleObjects(?:Ex|32)?$/, 'one or more objects'],
   [/^(?:Nt)?SignalAndWaitForSingleObject$|^SignalObjectAndWait$/, 'an object'],
   [/^WaitForSingleObject(?:Ex)?$/, 'an object', 'object'],
   [/^_*pthread_mutex_lock$/, 'a mutex'],

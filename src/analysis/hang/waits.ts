@@ -2,7 +2,9 @@ import { hex } from '../../base/address';
 import { lazy } from '../../base/memo';
 import { takingTurns } from '../../base/turns';
 import type { Handle, Thread } from '../../target/target';
+import { isUsers } from '../blame';
 import type { CrashFrame, Scene } from '../crash';
+import { whereBlamed } from '../wording';
 import { awaitedHandle } from './awaited-handle';
 import { awaitedSection } from './awaited-section';
 import type { CriticalSection } from './critical-section';
@@ -19,6 +21,11 @@ const OBJECT_TYPES = new Map([
   ['Process', 'a process'],
   ['Timer', 'a timer'],
   ['File', 'a file'],
+]);
+
+const PHRASES = new Map([
+  ['sleep', 'sleeps'],
+  ['idle thread pool worker', 'is an idle thread pool worker'],
 ]);
 
 export interface Wait {
@@ -39,19 +46,23 @@ export async function waitsOf(scene: Scene): Promise<readonly Wait[]> {
   const handles = lazy(() => new Map(scene.target.handles().map((handle) => [handle.value, handle])));
   const stacks = new Map<Thread, readonly CrashFrame[]>();
   const locks = new Map<Thread, Wait['lock']>();
-  const claims = new Map<bigint, number>();
+  const claims = { function: new Map<bigint, number>(), pointers: new Map<bigint, number>() };
   for (const thread of scene.target.threads) {
     await turn();
     const frames = await scene.framesOf(thread, HANG_FRAMES);
     const lock = awaitedLock(scene, thread, frames);
     stacks.set(thread, frames);
     locks.set(thread, lock);
-    if (lock) claims.set(lock.section.address, (claims.get(lock.section.address) ?? 0) + 1);
+    if (!lock) continue;
+    // A weaker claim does not count against a stronger one.
+    for (const counts of new Set([claims[lock.knownBy], claims.pointers])) {
+      counts.set(lock.section.address, (counts.get(lock.section.address) ?? 0) + 1);
+    }
   }
   return [...stacks].flatMap(([thread, frames]): Wait | [] => {
     const lock = locks.get(thread);
     // With more threads than the section counts, some only hold an old pointer to it.
-    if (lock && (claims.get(lock.section.address) ?? 0) <= lock.section.waiterCount) {
+    if (lock && (claims[lock.knownBy].get(lock.section.address) ?? 0) <= lock.section.waiterCount) {
       const text = `${lock.knownBy === 'pointers' ? 'probably ' : ''}${describeSection(scene, lock.section)}`;
       return { thread, frames, lock, text, owner: lock.section.owner };
     }
@@ -61,6 +72,17 @@ export async function waitsOf(scene: Scene): Promise<readonly Wait[]> {
     const text = describeHandle(value === undefined ? undefined : handles().get(value)) ?? call.text;
     return { thread, frames, text, owner: undefined, ...(call.kind === 'critical section' && { lacksSection: true }) };
   });
+}
+
+/** Such as "waits for an event". */
+export function waitPhrase({ text }: Wait): string {
+  return PHRASES.get(text) ?? text.replace(/^(probably )?/, '$1waits for ');
+}
+
+/** A sentence that names the thread and its first frame of the user's. */
+export function describeWait(wait: Wait): string {
+  const { thread, frames } = wait;
+  return `Thread ${thread.index}${whereBlamed({ blamed: frames.find(isUsers) })} ${waitPhrase(wait)}.`;
 }
 
 function awaitedLock({ target }: Scene, thread: Thread, frames: readonly CrashFrame[]): Wait['lock'] {
