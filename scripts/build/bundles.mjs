@@ -25,6 +25,7 @@ const PROGRAMS = {
     output: 'extension.js',
     options: { ...NODE, external: ['vscode'] },
   },
+  summary: { entry: 'src/cli/summary-worker.ts', output: 'summary-worker.js', options: NODE },
   index: { entry: 'src/session/index.ts', output: 'index.js', options: NODE },
 };
 

@@ -1,3 +1,4 @@
+// Usage: node scripts/vscode/screenshots.mjs [REGEX of sample, containers, summary]
 // Takes the screenshots of docs/images/ in real VS Code.
 import { join } from 'node:path';
 import { containerFiles } from '../../test/vscode/support/containers.mjs';
@@ -62,11 +63,24 @@ async function containers(lab) {
   await pane.screenshot({ path: join(IMAGES, 'containers.png'), animations: 'disabled' });
 }
 
+async function summary(lab) {
+  const files = { '.': { copy: SAMPLE }, '.vscode/settings.json': '{ "crashDumpDebugger.debugOnOpen": false }' };
+  const window = await (
+    await lab.window({ folder: lab.workspace(files, 'shop'), viewport: { width: 1360, height: 960 } })
+  ).ready();
+  await window.clickInExplorer('sample.dmp');
+  await window.webview('.answer');
+  await window.page.mouse.move(0, 0);
+  await window.page.locator('.part.editor').screenshot({ path: join(IMAGES, 'summary.png'), animations: 'disabled' });
+}
+
+const only = new RegExp(process.argv[2] ?? '');
 const lab = await Lab.open(packageExtension());
 try {
-  await sample(lab);
-  await lab.closeWindows();
-  await containers(lab);
+  for (const take of [sample, containers, summary].filter(({ name }) => only.test(name))) {
+    await take(lab);
+    await lab.closeWindows();
+  }
 } finally {
   await lab.close();
 }

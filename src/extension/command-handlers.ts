@@ -2,6 +2,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as vscode from 'vscode';
 import { InputError } from '../base/errors';
 import { pickDump } from './configuration-provider';
+import type { DumpEditor } from './dump-editor';
 import type { DumpSessions } from './dump-sessions';
 import { commandId, type CommandName } from './manifest/commands';
 import type { MemoryPanels } from './memory-panels';
@@ -18,6 +19,7 @@ import type { HexSwitch } from './values/hex-switch';
 
 interface Parts {
   readonly sessions: DumpSessions;
+  readonly editor: DumpEditor;
   readonly memory: MemoryPanels;
   readonly stacks: ShownStacks;
   readonly reports: SymbolReports;
@@ -56,17 +58,19 @@ function locateSource({ stacks, locator }: Parts): Handler {
 }
 
 export function registerCommands(extensionUri: vscode.Uri, parts: Parts): vscode.Disposable[] {
-  const { sessions, memory, reports, servers, signIns } = parts;
+  const { editor, memory, reports, servers, signIns } = parts;
   const open = async (given?: vscode.Uri): Promise<void> => {
     const dump = given ?? (await pickDump());
-    if (dump) await sessions.open(dump);
+    if (dump) await editor.open(dump);
   };
   const sample = vscode.Uri.joinPath(extensionUri, 'media', 'sample');
 
   const handlers: Record<CommandName, Handler> = {
     open,
     openFile: open,
-    openSample: () => sessions.open(vscode.Uri.joinPath(sample, 'sample.dmp'), { workspaceFolders: [sample.fsPath] }),
+    openFolder: open,
+    showSummary: () => editor.showActive(),
+    openSample: () => editor.open(vscode.Uri.joinPath(sample, 'sample.dmp'), { workspaceFolders: [sample.fsPath] }),
     viewMemory: (expression?: string) => memory.show(expression),
     viewVariableMemory: ({ variable }: { variable: DebugProtocol.Variable }) => memory.show(variable.memoryReference),
     viewModuleMemory: (row: ModuleRow) => memory.show(row.baseAddress),

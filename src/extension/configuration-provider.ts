@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { fileNameOf } from '../base/text';
-import { folderAttributes, settingsAttributes } from './launch-defaults';
+import { type Attributes, folderAttributes, settingsAttributes } from './launch-defaults';
 import { PICK_CONFIGURATION } from './manifest/debugger';
 import { ARCHIVE_EXTENSIONS, DEBUG_TYPE, DUMP_EDITOR, DUMP_EXTENSIONS, SECTION } from './manifest/ids';
 
@@ -19,6 +19,15 @@ export async function pickDump(): Promise<vscode.Uri | undefined> {
  */
 export function configurationFor(dump: vscode.Uri): vscode.DebugConfiguration {
   return { type: DEBUG_TYPE, request: 'launch', name: PICK_CONFIGURATION.name, __dumpUri: dump.toString() };
+}
+
+/** The name of a dump inside a report travels escaped too. */
+export function entryAttributes(entry: string | undefined): Attributes {
+  return { dumpEntry: undefined, __dumpEntry: entry && Buffer.from(entry, 'utf16le').toString('hex') };
+}
+
+export function folderOf(dump: vscode.Uri): vscode.WorkspaceFolder | undefined {
+  return vscode.workspace.getWorkspaceFolder(dump) ?? vscode.workspace.workspaceFolders?.[0];
 }
 
 export function isFromLaunchJson(session: vscode.DebugSession): boolean {
@@ -47,6 +56,9 @@ export const configurationProvider: vscode.DebugConfigurationProvider = {
     const configuration = { ...own, ...folderAttributes(own, folder?.uri.fsPath, open) };
     if (typeof own.__dumpUri !== 'string') return configuration;
     const dumpPath = vscode.Uri.parse(own.__dumpUri).fsPath;
-    return { ...configuration, dumpPath, name: fileNameOf(dumpPath) };
+    const entry = typeof own.__dumpEntry === 'string' && {
+      dumpEntry: Buffer.from(own.__dumpEntry, 'hex').toString('utf16le'),
+    };
+    return { ...configuration, ...entry, dumpPath, name: fileNameOf(dumpPath) };
   },
 };

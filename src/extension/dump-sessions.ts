@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { InputError, messageOf } from '../base/errors';
 import { parseLaunchArguments } from '../dap/launch-attributes';
 import type { DumpState } from '../webview/protocol';
-import { activeDump, configurationFor, isFromLaunchJson } from './configuration-provider';
+import { activeDump, configurationFor, entryAttributes, folderOf, isFromLaunchJson } from './configuration-provider';
 import type { Attributes } from './launch-defaults';
 
 type AdapterMessage = (DebugProtocol.Event & { type: 'event' }) | (DebugProtocol.ErrorResponse & { type: 'response' });
@@ -54,6 +54,20 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
     return this.all.find(({ id }) => id === vscode.debug.activeDebugSession?.id) ?? this.all.at(-1);
   }
 
+  get activeDump(): vscode.Uri | undefined {
+    return this.active && this.running.get(this.active);
+  }
+
+  on(dump: vscode.Uri): vscode.DebugSession | undefined {
+    return this.all.findLast((session) => this.running.get(session)?.toString() === dump.toString());
+  }
+
+  /** Which of a report's dumps is being debugged, if one was chosen. */
+  entryOf(report: vscode.Uri): string | undefined {
+    const session = this.on(report);
+    return session && parseLaunchArguments(session.configuration).session.dumpEntry;
+  }
+
   stateOf(dump: vscode.Uri): DumpState {
     if (!vscode.workspace.isTrusted) return { kind: 'restricted' };
     return this.states.get(dump.toString()) ?? { kind: 'closed' };
@@ -63,7 +77,8 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
   async open(dump: vscode.Uri, attributes: Attributes = {}): Promise<void> {
     const { kind } = this.stateOf(dump);
     if (kind === 'opening') return;
-    if (kind === 'open') return this.reveal(dump);
+    const isOtherEntry = attributes.__dumpEntry !== entryAttributes(this.entryOf(dump)).__dumpEntry;
+    if (kind === 'open' && !isOtherEntry) return this.reveal(dump);
     this.set(dump, { kind: 'opening' });
     try {
       const started = await this.start(dump, attributes);
@@ -82,11 +97,12 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
   async relaunch(session: vscode.DebugSession): Promise<void> {
     const dump = this.running.get(session);
     if (dump === undefined) return;
+    const entry = entryAttributes(this.entryOf(dump));
     this.ended(session);
     await vscode.debug.stopDebugging(session);
     // The dump's path must not pass through the expansion of variables again.
     const unnamed = { dumpPath: undefined, coreFile: undefined };
-    await this.open(dump, { ...session.configuration, ...configurationFor(dump), ...unnamed });
+    await this.open(dump, { ...session.configuration, ...configurationFor(dump), ...unnamed, ...entry });
   }
 
   createDebugAdapterTracker(session: vscode.DebugSession): vscode.DebugAdapterTracker | undefined {
@@ -114,10 +130,9 @@ export class DumpSessions implements vscode.DebugAdapterTrackerFactory, vscode.D
   private async start(dump: vscode.Uri, attributes: Attributes): Promise<boolean> {
     if (dump.scheme !== 'file') throw new InputError('This dump is not a file on disk.', 'Save a copy and open that.');
     await this.makeWay();
-    const folder = vscode.workspace.getWorkspaceFolder(dump) ?? vscode.workspace.workspaceFolders?.[0];
     const options = { suppressSaveBeforeStart: true, suppressDebugView: true };
     return vscode.debug.startDebugging(
-      folder,
+      folderOf(dump),
       { ...configurationFor(dump), ...attributes, __reportsRefusal: true },
       options,
     );

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { adapterFactory } from './adapter-factory';
 import { registerCommands } from './command-handlers';
 import { configurationProvider } from './configuration-provider';
-import { DumpEditor } from './dump-editor';
+import { DumpEditor, PAGE_OPTIONS } from './dump-editor';
 import { DumpSessions } from './dump-sessions';
 import { DEBUG_TYPE, DUMP_EDITOR } from './manifest/ids';
 import { MemoryPanels } from './memory-panels';
@@ -13,6 +13,8 @@ import { ShownStacks } from './shown-stacks';
 import { DifferingSources } from './sources/differing-sources';
 import { askAboutHost } from './sources/host-consent';
 import { SourceLocator } from './sources/source-locator';
+import { Attachments } from './summary/attachments';
+import { SummaryWorker } from './summary/worker';
 import { SignIns } from './symbols/sign-ins';
 import { SymbolReports } from './symbols/symbol-reports';
 import { SymbolServers } from './symbols/symbol-servers';
@@ -23,9 +25,17 @@ import { HexSwitch } from './values/hex-switch';
 export function activate(context: vscode.ExtensionContext): void {
   const sessions = new DumpSessions();
   const memory = new MemoryPanels(context.extensionUri);
-  const editor = new DumpEditor(context, sessions);
   const stacks = new ShownStacks();
   const selection = new SelectedFrameKeeper(stacks);
+  const worker = new SummaryWorker(context.asAbsolutePath('dist/summary-worker.js'), () => vscode.workspace.isTrusted);
+  const attachments = new Attachments(worker);
+  const editor = new DumpEditor(context, {
+    extensionUri: context.extensionUri,
+    sessions,
+    selection,
+    worker,
+    attachments,
+  });
   const reports = new SymbolReports(sessions);
   const servers = new SymbolServers(sessions);
   const signIns = new SignIns(context.secrets, sessions);
@@ -36,6 +46,7 @@ export function activate(context: vscode.ExtensionContext): void {
     sessions,
     memory,
     editor,
+    attachments,
     stacks,
     reports,
     differing,
@@ -56,10 +67,17 @@ export function activate(context: vscode.ExtensionContext): void {
     ...[sessions, stacks, hex, topFrameKeeper].map((tracker) =>
       vscode.debug.registerDebugAdapterTrackerFactory(DEBUG_TYPE, tracker),
     ),
-    vscode.window.registerCustomEditorProvider(DUMP_EDITOR, editor, {
-      // The source file covers the page at once, and the page must still load to note that it was shown.
-      webviewOptions: { retainContextWhenHidden: true },
+    vscode.window.registerCustomEditorProvider(DUMP_EDITOR, editor, { webviewOptions: PAGE_OPTIONS }),
+    ...registerCommands(context.extensionUri, {
+      sessions,
+      editor,
+      memory,
+      stacks,
+      reports,
+      servers,
+      signIns,
+      locator,
+      hex,
     }),
-    ...registerCommands(context.extensionUri, { sessions, memory, stacks, reports, servers, signIns, locator, hex }),
   );
 }

@@ -20,7 +20,7 @@ export function loadPage<P extends keyof Pages>(
   <head>
     <meta charset="utf-8">
     <meta http-equiv="Content-Security-Policy"
-      content="default-src 'none'; style-src ${webview.cspSource}; script-src ${webview.cspSource}">
+      content="default-src 'none'; img-src data:; style-src ${webview.cspSource}; script-src ${webview.cspSource}">
     <link rel="stylesheet" href="${asset('css')}">
   </head>
   <body><script src="${asset('js')}"></script></body>

@@ -51,6 +51,12 @@ export class SelectedFrameKeeper implements vscode.Disposable {
     this.restoreSoon();
   }
 
+  /** Follows the summary page, whose stack may not be the session's. */
+  selectIfAt(session: vscode.DebugSession, threadId: number, index: number, address: bigint): void {
+    const shown = this.stacks.framesOf(session.id, threadId)[index]?.instructionPointerReference;
+    if (shown !== undefined && BigInt(shown) === address) this.select(session, threadId, index);
+  }
+
   dispose(): void {
     clearTimeout(this.timer);
     this.listeners.dispose();

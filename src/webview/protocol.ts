@@ -1,3 +1,5 @@
+import type { Summary } from '../session/summary-model';
+
 export type DumpState =
   | { readonly kind: 'closed' | 'opening' | 'open' | 'restricted' }
   | { readonly kind: 'refused'; readonly message: string };
@@ -10,8 +12,14 @@ export const ADDRESS_SPACE_END = 1n << 64n;
 /** Every message between a page and the extension. Messages are JSON, so addresses are `0x…` strings. */
 export interface Pages {
   dump: {
-    toPage: { type: 'state'; fileName: string; state: DumpState };
-    toHost: { type: 'ready'; wasShownBefore: boolean } | { type: 'debug' } | { type: 'manageTrust' };
+    toPage:
+      | { type: 'state'; fileName: string; state: DumpState }
+      | { type: 'summary'; summary: Summary; entry: string | undefined };
+    toHost:
+      | { type: 'ready'; wasShownBefore: boolean }
+      | { type: 'debug' | 'manageTrust' | 'setSymbolPaths' | 'copy' }
+      | { type: 'chooseDump' | 'openAttachment' | 'saveAttachment'; name: string }
+      | { type: 'openFrame'; group: number | undefined; index: number };
   };
   memory: {
     toPage:

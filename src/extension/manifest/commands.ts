@@ -46,16 +46,30 @@ function onModuleAndFrame(order: number): Menus {
 export const EXTENSION_COMMANDS = {
   open: {
     title: 'Open Crash Dump…',
-    palette: { summary: 'Choose a dump, or a ZIP or CAB that holds one, and debug it' },
+    palette: { summary: 'Choose a dump, or an archive or report that holds one, and debug it' },
   },
   openFile: {
     title: 'Open Crash Dump',
     menus: [
       {
         menu: 'explorer/context',
-        when: `!explorerResourceIsFolder && resourceExtname =~ /^\\.(${OPENABLE})$/i`,
+        when: `!explorerResourceIsFolder && resourceFilename =~ /\\.(${OPENABLE})$|^crashrpt\\.xml$/i`,
         group: 'navigation@30',
       },
+    ],
+  },
+  openFolder: {
+    title: 'Open as Crash Report',
+    menus: [
+      { menu: 'explorer/context', when: 'explorerResourceIsFolder && !explorerResourceIsRoot', group: 'navigation@30' },
+    ],
+  },
+  showSummary: {
+    title: 'Show Crash Summary',
+    icon: '$(report)',
+    palette: { when: IN_DUMP_SESSION, summary: 'Show the page that says why the program crashed' },
+    menus: [
+      { menu: 'view/title', when: `view == workbench.debug.callStackView && ${IN_DUMP_SESSION}`, group: 'navigation' },
     ],
   },
   openSample: {

@@ -38,7 +38,7 @@ export function manifestFields(): object {
     capabilities: {
       untrustedWorkspaces: {
         supported: 'limited',
-        description: 'VS Code starts no debug session in Restricted Mode.',
+        description: "A dump's summary is shown, but VS Code starts no debug session in Restricted Mode.",
         restrictedConfigurations: settings.map(({ key }) => key),
       },
       virtualWorkspaces: { supported: false, description: 'Dumps and symbols are read from disk.' },

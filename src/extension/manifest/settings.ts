@@ -77,6 +77,12 @@ export const SETTINGS = {
     scope: 'resource',
     description: 'Show integers in hexadecimal. **Toggle Hexadecimal Display** changes this setting.',
   },
+  debugOnOpen: {
+    type: LAUNCH_ATTRIBUTES.hexDisplay.type,
+    default: true,
+    scope: 'resource',
+    description: 'Start debugging when a dump is clicked or a report is opened. If off, only its summary is shown.',
+  },
 } satisfies Record<string, Setting<unknown>>;
 
 export type SettingName = keyof typeof SETTINGS;

@@ -39,7 +39,7 @@ export default {
     await reloaded;
     const page = await window.webview('button:text-is("Debug")');
     assert.deepEqual(await window.frames(), []);
-    await page.getByRole('button').click();
+    await page.getByRole('button', { name: 'Debug', exact: true }).click();
     await expectTheCrash(window);
   },
 

@@ -1,39 +1,88 @@
 import '../../theme.css';
 import './style.css';
+import type { Summary } from '../../../session/summary-model';
 import { element } from '../../dom';
 import { connect } from '../../host';
 import type { DumpState } from '../../protocol';
+import { answer, crashFolds, whereItHappened } from './crash';
+import { button, fold, sectionFold, type Send } from './parts';
+import { dumpChoice, fromTheUser } from './report';
 
 interface Wording {
-  readonly status: string;
+  readonly status?: string;
   readonly action?: { readonly label: string; readonly type: 'debug' | 'manageTrust' };
 }
 
 const WORDING: Record<DumpState['kind'], Wording> = {
-  closed: { status: 'This dump is not being debugged.', action: { label: 'Debug', type: 'debug' } },
-  opening: { status: 'Opening the dump…' },
-  open: { status: 'This dump is open in the debugger.', action: { label: 'Show Call Stack', type: 'debug' } },
+  closed: { action: { label: 'Debug', type: 'debug' } },
+  opening: { status: 'Starting the debugger…' },
+  open: { action: { label: 'Show Call Stack', type: 'debug' } },
   refused: { status: 'This file could not be opened.', action: { label: 'Try Again', type: 'debug' } },
   restricted: {
-    status:
-      'VS Code starts no debug session in Restricted Mode. Trust this folder or window to debug the dump: ' +
-      'it is only read, and nothing in it is run.',
+    status: 'VS Code starts no debug session in Restricted Mode. Trust this folder or window to debug the dump.',
     action: { label: 'Manage Workspace Trust', type: 'manageTrust' },
   },
 };
 
-const main = element('main', { 'aria-live': 'polite' });
-document.body.append(main);
+const COPIED_MS = 1500;
 
-const host = connect<'dump'>(({ fileName, state }) => {
+const header = element('header', {});
+const notices = element('div', { 'aria-live': 'polite' });
+const content = element('div', {}, element('p', { class: 'note' }, 'Reading the dump…'));
+document.body.append(element('main', {}, header, notices, content));
+
+let fileName = '';
+let state: DumpState = { kind: 'closed' };
+let summary: Summary | undefined;
+
+const send: Send = (message) => host.postMessage(message);
+
+function copyButton(): HTMLElement {
+  const label = 'Copy as Markdown';
+  const node = button('copy', 'secondary', label, () => {
+    send({ type: 'copy' });
+    node.textContent = 'Copied';
+    setTimeout(() => (node.textContent = label), COPIED_MS);
+  });
+  return node;
+}
+
+function showHeader(): void {
   const { status, action } = WORDING[state.kind];
-  main.replaceChildren(element('h1', {}, fileName), element('p', { class: 'status' }, status));
-  if (state.kind === 'refused') main.append(element('p', { class: 'refusal', role: 'alert' }, state.message));
-  if (action) {
-    const button = element('button', {}, action.label);
-    button.addEventListener('click', () => host.postMessage({ type: action.type }));
-    main.append(button);
+  const hasNoDump = summary?.report !== undefined && !summary.crash;
+  header.replaceChildren(element('h1', {}, fileName));
+  if (action && !hasNoDump) header.append(button('action', '', action.label, () => send({ type: action.type })));
+  if (summary?.crash)
+    header.append(button('paths', 'secondary', 'Set Symbol Paths', () => send({ type: 'setSymbolPaths' })));
+  if (summary?.crash ?? summary?.report) header.append(copyButton());
+  const problem = state.kind === 'refused' ? state.message : summary?.problem;
+  notices.replaceChildren(
+    ...(status && !hasNoDump ? [element('p', { class: 'status' }, status)] : []),
+    ...(problem ? [element('p', { class: 'refusal', role: 'alert' }, problem)] : []),
+  );
+}
+
+function showSummary({ crash, report, warnings }: Summary, entry: string | undefined): void {
+  const opened = new Set([...content.querySelectorAll('details[open] > summary')].map(({ id }) => id));
+  const folds = [...(report?.sections.map(sectionFold) ?? []), ...(crash ? crashFolds(crash, send) : [])];
+  const problems = element('ul', {}, ...warnings.map((warning) => element('li', {}, warning)));
+  if (warnings.length > 0) folds.push(fold('Warnings', String(warnings.length), problems));
+  content.replaceChildren(
+    ...(crash ? [...answer(crash), ...whereItHappened(crash, send)] : []),
+    ...(report ? [...dumpChoice(report, entry, send), ...fromTheUser(report, send)] : []),
+    element('div', { class: 'folds' }, ...folds),
+  );
+  for (const details of content.querySelectorAll('details')) {
+    details.open = opened.has(details.firstElementChild?.id ?? '') || !crash;
   }
+}
+
+const host = connect<'dump'>((message) => {
+  const focused = document.hasFocus() ? document.activeElement?.id : undefined;
+  if (message.type === 'state') ({ fileName, state } = message);
+  else showSummary((summary = message.summary), message.entry);
+  showHeader();
+  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
 });
 
 const wasShownBefore = host.getState() !== undefined;

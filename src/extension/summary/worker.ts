@@ -1,0 +1,29 @@
+import { fork } from 'node:child_process';
+import { InputError } from '../../base/errors';
+import type { JobAnswer, SummaryJobs } from '../../session/summary-model';
+
+const TIMEOUT_MS = 120_000;
+
+/** Runs each job in a process of its own. */
+export class SummaryWorker {
+  constructor(
+    private readonly script: string,
+    private readonly isTrusted: () => boolean,
+  ) {}
+
+  run<J extends keyof SummaryJobs>(job: J, input: SummaryJobs[J][0], signal?: AbortSignal): Promise<SummaryJobs[J][1]> {
+    // With no PATH there is no git to run in a folder that is not trusted.
+    const variables = Object.entries(process.env).filter(([name]) => this.isTrusted() || !/^path$/i.test(name));
+    const env = { ...Object.fromEntries(variables), ELECTRON_RUN_AS_NODE: '1' };
+    return new Promise((resolve, reject) => {
+      const child = fork(this.script, { env, execArgv: [], stdio: 'ignore', signal, timeout: TIMEOUT_MS });
+      child.once('message', (answer: JobAnswer<SummaryJobs[J][1]>) => {
+        if ('failure' in answer) reject(new InputError(answer.failure));
+        else resolve(answer.result);
+      });
+      child.on('error', reject);
+      child.once('close', () => reject(new InputError('Reading this file took too long, or too much memory.')));
+      child.send({ job, input });
+    });
+  }
+}

@@ -1,0 +1,120 @@
+import { isSystemModule } from '../analysis/blame';
+import type { CrashFrame } from '../analysis/crash';
+import type { Diagnosis } from '../analysis/diagnose';
+import { threadGroups } from '../analysis/hang/thread-groups';
+import { fileNameOf, plural, printable } from '../base/text';
+import type { SourceLine } from '../symbols/module-symbols';
+import type { Thread } from '../target/target';
+import type { Session } from './session';
+import { sourceLinesOf } from './source-lines';
+import { frameMarks, frameName, STACK_END_NOTES, type Stack, type StackFrame } from './stack';
+import type { CrashSummary, Excerpt, FrameSummary, Section, StackSummary } from './summary-model';
+import { paragraph, rowsOf, sectionsOf } from './summary-sections';
+
+const MOST_FRAMES = 64;
+const MOST_GROUPS = 200;
+const NAMED_THREADS = 6;
+const LINES_AROUND = 3;
+
+function placeOf({ file, line }: SourceLine): string {
+  return `${printable(fileNameOf(file.path))}:${line}`;
+}
+
+function threadName({ id, name }: Thread): string {
+  return name ? `${id} "${printable(name)}"` : String(id);
+}
+
+async function frameSummary(session: Session, frame: StackFrame, blamedIndex?: number): Promise<FrameSummary> {
+  const { line, location } = frame;
+  const { module } = location;
+  const source = line && (await session.sources.resolveSoon(line.file, module && session.filesOf(module).symbols));
+  const isUsers = module !== undefined && !isSystemModule(module);
+  return {
+    name: frameName(frame),
+    marks: frameMarks(frame),
+    address: session.formatAddress(frame.physical.pc),
+    place: line && placeOf(line),
+    local: line && source?.resolved.kind === 'local' ? { path: source.resolved.path, line: line.line } : undefined,
+    role: frame.index === blamedIndex ? 'blamed' : isUsers ? 'users' : 'other',
+  };
+}
+
+async function stackSummary(
+  session: Session,
+  title: string,
+  stack: Stack,
+  blamedIndex?: number,
+): Promise<StackSummary> {
+  const found = await stack.frames(MOST_FRAMES + 1);
+  const frames = await Promise.all(found.slice(0, MOST_FRAMES).map((one) => frameSummary(session, one, blamedIndex)));
+  const note = found.length > MOST_FRAMES ? 'The debugger shows more frames' : STACK_END_NOTES[stack.end ?? 'complete'];
+  return { title, threadId: stack.thread.id, frames, note };
+}
+
+function crashedStack(session: Session, { crash: { exception, frames }, blamed }: Diagnosis): Promise<StackSummary> {
+  const thread = exception?.thread ?? session.stoppedThread;
+  const isRecorded = exception === session.target.exception;
+  const stack = isRecorded ? session.stackOf(thread) : session.stackFrom(thread, exception?.context);
+  const blamedIndex = blamed && frames.includes(blamed) ? blamed.index : undefined;
+  return stackSummary(session, `Stack of thread ${threadName(thread)}`, stack, blamedIndex);
+}
+
+async function groupedThreads(session: Session): Promise<StackSummary[]> {
+  const summaries: StackSummary[] = [];
+  for (const { threads, wait } of (await threadGroups(session.scene)).slice(0, MOST_GROUPS)) {
+    const [first] = threads;
+    if (!first) continue;
+    const names = threads.slice(0, NAMED_THREADS).map(threadName).join(', ');
+    const more = threads.length > NAMED_THREADS ? ', …' : '';
+    const title = `${plural(threads.length, 'thread')}: ${names}${more}${wait ? ` · ${printable(wait)}` : ''}`;
+    summaries.push(await stackSummary(session, title, session.stackOf(first)));
+  }
+  return summaries;
+}
+
+async function excerptOf(session: Session, { line, place, physical }: CrashFrame): Promise<Excerpt | undefined> {
+  if (!line) return undefined;
+  const source = await sourceLinesOf(session, line.file, place?.module);
+  const excerpt = { place: `${placeOf(line)}${physical.guessed ? ' [guessed]' : ''}`, markedLine: line.line };
+  if (source.kind === 'missing') return { ...excerpt, lines: [], note: `${printable(line.file.path)} was not found.` };
+  const first = Math.max(1, line.line - LINES_AROUND);
+  const lines = source.lines
+    .slice(first - 1, line.line + LINES_AROUND)
+    .map((text, index) => ({ number: first + index, text: paragraph(text) }));
+  const note = source.differs ? 'This is not the file that was built, so the line may be another.' : undefined;
+  return { ...excerpt, lines, note };
+}
+
+function factsOf(session: Session, { blamed, signature, crash: { description } }: Diagnosis): Section['rows'] {
+  const module = blamed?.place?.module;
+  const where = blamed && [
+    blamed.functionName ?? session.formatAddress(blamed.physical.pc),
+    blamed.line && `at ${placeOf(blamed.line)}`,
+    blamed.physical.guessed && '[guessed]',
+  ];
+  return rowsOf([
+    ['Blame', where?.filter(Boolean).join(' ')],
+    ['Module', module && [module.fileName, module.version].filter(Boolean).join(' ')],
+    ['Exception', description && `${description.name} (${description.code})`],
+    ['Signature', signature],
+  ]);
+}
+
+export async function crashSummary(session: Session): Promise<CrashSummary> {
+  await session.symbols.loadAllLocal();
+  const diagnosis = await session.diagnosis();
+  const modules = session.target.modules.map((module) => {
+    const { state, status } = session.filesOf(module);
+    const hasSymbols = state === 'loaded';
+    return { name: printable(module.fileName), version: module.version ?? '', status: printable(status), hasSymbols };
+  });
+  return {
+    cause: diagnosis.cause,
+    facts: factsOf(session, diagnosis),
+    excerpt: diagnosis.blamed && (await excerptOf(session, diagnosis.blamed)),
+    stack: await crashedStack(session, diagnosis),
+    threadGroups: await groupedThreads(session),
+    sections: sectionsOf(session.target),
+    modules: modules.sort((a, b) => Number(b.hasSymbols) - Number(a.hasSymbols)),
+  };
+}
