@@ -2,7 +2,6 @@ import { criticalSectionAt, DEBUG_INFO, SECTION, type CriticalSection } from '..
 import { knownSections } from '../../analysis/hang/known-sections';
 import { hex, hexDigits } from '../../base/address';
 import { InputError } from '../../base/errors';
-import type { Session } from '../../session/session';
 import { Structure } from '../../target/structure';
 import type { Command, Invocation } from '../command';
 import { Arguments } from '../masm/arguments';
@@ -51,7 +50,10 @@ const criticalSections: Command = {
     const address = parsed.expression();
     parsed.end();
     const section = criticalSectionAt(session.target, address);
-    if (section) return printSection(invocation, section);
+    if (section) {
+      printSection(invocation, section);
+      return;
+    }
     const fields = new Structure(session.target, address);
     const shown = session.formatAddress(address);
     if ([SECTION.debugInfo, SECTION.spinCount].some((field) => fields.pointer(field) === undefined)) {
