@@ -72,9 +72,11 @@ function isLive(saved: SavedException, frames: readonly CrashFrame[], recorded: 
   const raiser = frames.find(({ physical }) => physical.pc === saved.pc && physical.sp === saved.sp);
   const isDispatched = (raiser !== undefined && isSure(raiser)) || handling.filter(isSure).some(named(DISPATCHERS));
   const isEnding = recorded?.thread === saved.exception.thread && endsTheProcess(recorded);
-  // A `catch` block may have its function's name, but unlike a filter it is given no pointers.
-  const mayBeCaught = saved.exception.code === CPP_EXCEPTION && !saved.hasPointers && handling.some(isUsers);
+  // A `catch` block may have its function's name, so the user's code must have been called by a handler.
+  const mayBeCaught =
+    saved.exception.code === CPP_EXCEPTION && handling.findLastIndex(isUsers) > handling.findLastIndex(isHandler);
   if (isDispatched) return !mayBeCaught || handling.some(named(TERMINATE));
+  if (mayBeCaught) return false;
   if (saved.hasPointers) return isEnding || handling.filter(isSure).some(isHandler);
-  return raiser !== undefined && !mayBeCaught && (isEnding || handling.some(named(TERMINATE)));
+  return raiser !== undefined && (isEnding || handling.some(named(TERMINATE)));
 }

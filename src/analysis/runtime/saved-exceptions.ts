@@ -27,6 +27,8 @@ const WIDEST_GAP = 0x4000n;
 const RECORD_MARGIN = 0x200;
 const MOST_PARAMETERS = 15;
 const MOST_CONTEXTS = 16;
+/** Traps, the system's errors but for those of unwinding, and programs' own codes. */
+const FAILURE_CODES = /^(?:8000000[1-4]|c0000(?!02[79])\w{3}|c06d007[ef]|e0\w{6})$/;
 
 /** Those above `start`, innermost first. */
 export function savedExceptions({ cpu, memory }: Target, thread: Thread, start: Address): SavedException[] {
@@ -42,7 +44,7 @@ export function savedExceptions({ cpu, memory }: Target, thread: Thread, start: 
     const [address, count] = [wordAt(at + 8 + word), stack.readUInt32LE(at + 8 + 2 * word)];
     // A breakpoint's address may be a byte before the instruction pointer.
     const fits = (address === pc || address === pc - 1n) && flags <= 0xff && count <= MOST_PARAMETERS;
-    if (!fits || code < 0x80000000) return undefined;
+    if (!fits || !FAILURE_CODES.test(code.toString(16))) return undefined;
     const parameters = Array.from({ length: count }, (_, index) => wordAt(parametersAt + index * word));
     return { code, flags, address, parameters };
   };
