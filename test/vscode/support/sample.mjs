@@ -17,7 +17,7 @@ export async function sampleWindow(lab, files = {}, options = {}) {
 }
 
 export function expectTheCrash(window) {
-  return until(async () => assert.match(await window.stoppedLine(), /\/\/ crash$/));
+  return until(async () => assert.match(await window.stoppedLine(), /\/\/ crash\b/));
 }
 
 /** A window that is stopped on the sample's crash. */
