@@ -6,6 +6,7 @@ export const VENDOR = {
   'iced-x86': ['iced_x86_bg.wasm'],
   '@alexaltea/capstone-js': ['dist/capstone.wasm'],
   'gecko-profiler-demangle': ['index_bg.wasm'],
+  'libarchive-wasm': ['dist/libarchive.wasm'],
   saxes: [],
   yauzl: [],
   'http-proxy-agent': [],

@@ -10,7 +10,7 @@ const RUST = [
   ['dlmalloc-rs, wasm-bindgen', 'MIT', '2014 Alex Crichton'],
 ];
 
-/** The libraries compiled into each package's WebAssembly. Each licence has its text in `licences/`. */
+/** The libraries compiled into each package's WebAssembly. */
 export const EMBEDDED = {
   '@alexaltea/capstone-js': [
     ['Capstone', 'BSD-3-Clause', '2013 COSEINC; designed and implemented by Nguyen Anh Quynh'],
@@ -25,5 +25,16 @@ export const EMBEDDED = {
     ['once_cell', 'MIT', 'Aleksey Kladov and contributors'],
     ...RUST,
   ],
+  'libarchive-wasm': [
+    ['libarchive', 'BSD-2-Clause', 'Tim Kientzle and the libarchive authors'],
+    ['Parts of libarchive', 'BSD-3-Clause', 'The Regents of the University of California'],
+    ['zlib', 'Zlib', 'Jean-loup Gailly and Mark Adler'],
+    ['bzip2', 'bzip2-1.0.6', 'Julian R Seward'],
+    ['liblzma (XZ Utils)', '0BSD', 'The XZ Utils authors and contributors'],
+    ...EMSCRIPTEN,
+  ],
   'iced-x86': [['lazy_static', 'MIT', '2010 The Rust Project Developers'], ...RUST],
 };
+
+/** These ask for no text beside a compiled copy. Every other licence has its text in `licences/`. */
+export const CREDIT_ONLY = new Set(['Zlib', 'bzip2-1.0.6', '0BSD']);

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readJson, ROOT } from '../project.mjs';
-import { EMBEDDED } from './embedded.mjs';
+import { CREDIT_ONLY, EMBEDDED } from './embedded.mjs';
 
 const PACKAGE_FOLDER = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/;
 const LICENCE_FILE = /^(?:licen[cs]e|copying|notice|thirdpartynotices)/i;
@@ -42,6 +42,7 @@ function packageSection(folder) {
 }
 
 function standardText(licence, holder) {
+  if (CREDIT_ONLY.has(licence)) return `Copyright (c) ${holder}`;
   return `Copyright (c) ${holder}\n\n${readText(new URL(`licences/${licence}.txt`, import.meta.url))}`;
 }
 

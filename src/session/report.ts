@@ -1,3 +1,4 @@
+import { isUsers } from '../analysis/blame';
 import type { CrashFrame } from '../analysis/crash';
 import type { Cause } from '../analysis/diagnose';
 import { hex } from '../base/address';
@@ -41,6 +42,8 @@ export interface Blame {
   readonly moduleVersion: string | null;
   readonly address: string;
   readonly guessed: boolean;
+  /** Where the blamed code was inlined into `function`: its own name and line. */
+  readonly inlinedCall: Pick<Blame, 'function' | 'file' | 'line'> | null;
 }
 
 export interface ThreadReport {
@@ -86,11 +89,11 @@ export async function reportOf(session: Session): Promise<Report> {
   const threads: ThreadReport[] = [];
   for (const thread of target.threads) threads.push(await threadReport(session, thread));
   const { comments, assertion, annotations } = target.notes();
-  const { cause, blamed, signature } = await session.diagnosis();
+  const { cause, blamed, signature, crash } = await session.diagnosis();
   return {
     schema: 1,
     cause,
-    blame: blamed ? blameOf(session, blamed) : null,
+    blame: blamed ? blameOf(session, blamed, crash.frames) : null,
     signature,
     dump: {
       path: session.dumpPath,
@@ -108,15 +111,21 @@ export async function reportOf(session: Session): Promise<Report> {
   };
 }
 
-export function blameOf(session: Session, { functionName, line, place, physical }: CrashFrame): Blame {
-  return {
+function blameOf(session: Session, blamed: CrashFrame, frames: readonly CrashFrame[]): Blame {
+  const { place, physical } = blamed;
+  const host = frames.findLast((frame) => frame.physical === physical && isUsers(frame)) ?? blamed;
+  const named = ({ functionName, line }: CrashFrame): Pick<Blame, 'function' | 'file' | 'line'> => ({
     function: functionName ?? null,
     file: line?.file.path ?? null,
     line: line?.line ?? null,
+  });
+  return {
+    ...named(host),
     module: place?.module.fileName ?? null,
     moduleVersion: place?.module.version ?? null,
     address: session.formatAddress(physical.pc),
     guessed: physical.guessed,
+    inlinedCall: host.inlineDepth === blamed.inlineDepth ? null : named(blamed),
   };
 }
 

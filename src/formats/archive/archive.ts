@@ -2,10 +2,12 @@ import type { ByteSource } from '../../base/byte-source';
 import { FormatError, InputError } from '../../base/errors';
 import { listCab } from './cab';
 import { checkedEntry, FETCH_AGAIN, type ArchiveEntry, type PackedEntry } from './entry';
+import { listSevenZip } from './seven-zip';
 import { listZip } from './zip';
 
 const FORMATS = {
   zip: { title: 'ZIP', list: listZip },
+  '7z': { title: '7z', list: listSevenZip },
   cab: { title: 'CAB', list: listCab },
 } satisfies Record<string, { title: string; list(source: ByteSource): PackedEntry[] | Promise<PackedEntry[]> }>;
 
