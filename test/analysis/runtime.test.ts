@@ -4,6 +4,7 @@ import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { Session } from '../../src/session/session';
 import { fixturePath } from '../fixtures/fixtures';
+import { buildContext } from '../fixtures/synth/contexts';
 import { synthetic } from '../support/dumps';
 import { tempFolder } from '../support/temp';
 
@@ -63,4 +64,30 @@ test.each([
 ])('the exception %i with parameters %j is diagnosed as %s', async (code, parameters, kind, summary) => {
   const { cause } = await diagnosisOf(synthetic({ exception: { code, parameters } }));
   expect(cause).toMatchObject({ kind, summary: expect.stringMatching(summary) });
+});
+
+/** A filter called `abort`. Above it lie the record and context of a write to address 8, as the dispatcher leaves them. */
+function abortAboveFault(pointers: 'in place' | 'overwritten') {
+  const [STACK, RECORD, CONTEXT, FAULT] = [0x20000, 0x100, 0x200, 0x401234];
+  const bytes = Buffer.alloc(0x1000);
+  const put = (offset: number, ...words: number[]) =>
+    words.forEach((word, index) => bytes.writeBigUInt64LE(BigInt(word), offset + 8 * index));
+  if (pointers === 'in place') put(0x40, STACK + RECORD, STACK + CONTEXT);
+  put(RECORD, 0xc0000005, 0, FAULT, 2, 1, 8);
+  buildContext('x64', { rip: FAULT, rsp: STACK + 0x800 }).copy(bytes, CONTEXT);
+  return synthetic({
+    threads: [{ registers: { rip: 0x700101 }, stack: { address: STACK, bytes } }],
+    modules: [
+      { path: 'C:\\game.exe', base: 0x400000 },
+      { path: 'C:\\Windows\\System32\\ucrtbase.dll', base: 0x700000 },
+    ],
+    exception: { code: 0xc0000409, parameters: [7] },
+  });
+}
+
+test('the exception that a filter was handling is found on the stack, and a leftover one is not', async () => {
+  const { cause, signature } = await diagnosisOf(abortAboveFault('in place'));
+  expect(cause.evidence[0]).toContain('found on the stack');
+  expect(signature).toBe('null-pointer | game.exe+0x1234');
+  expect((await diagnosisOf(abortAboveFault('overwritten'))).cause.kind).toBe('abort');
 });
