@@ -4,8 +4,13 @@ import type { Crash, CrashFrame } from './crash';
 
 /** `Game::tick` in backticks, or `ntdll+0x1234`. */
 export function nameOf({ functionName, place, physical }: CrashFrame): string {
-  if (functionName !== undefined) return `\`${functionName}\``;
+  if (functionName !== undefined) return `\`${withoutQuotes(functionName)}\``;
   return place ? `${place.module.name}+${hex(physical.pc - place.module.start)}` : hex(physical.pc);
+}
+
+/** MSVC opens the quoted parts of a name with a backtick, which would end ours. */
+function withoutQuotes(name: string): string {
+  return name.replaceAll("`anonymous namespace'", '(anonymous namespace)').replace(/[`']/g, '');
 }
 
 export function lineOf({ line }: CrashFrame): string | undefined {

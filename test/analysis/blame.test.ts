@@ -1,6 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { firstUsersFrame } from '../../src/analysis/blame';
 import { stableName } from '../../src/analysis/signature';
+import { nameOf } from '../../src/analysis/wording';
 import { Session } from '../../src/session/session';
 import { lineOf, realCrash } from '../fixtures/fixtures';
 import { runCli } from '../support/cli';
@@ -103,4 +104,8 @@ it('names both the function and the call that was inlined into it', async () => 
     line: lineOf('app.cpp', 'inlineHost'),
     inlinedCall: { function: 'storeFromHeader', line: lineOf('inlined.h', 'storeFromHeader') },
   });
+});
+
+it("keeps MSVC's quotes out of a sentence's backticks", () => {
+  expect(nameOf({ functionName: "`anonymous namespace'::`run'::dtor$0" })).toBe('`(anonymous namespace)::run::dtor$0`');
 });

@@ -20,7 +20,7 @@ export async function listSevenZip(source: ByteSource): Promise<PackedEntry[]> {
     if (header === 0) break;
     if (reader.getEntryFiletype(header) !== 'File') continue;
     // The size is declared as a number, and comes as a bigint.
-    const size = Number(reader.getEntrySize(header) as number | bigint);
+    const size = Number(BigInt(reader.getEntrySize(header)));
     const isEncrypted = reader.isEntryEncrypted(header);
     entries.push({
       name: reader.getEntryPathname(header),
