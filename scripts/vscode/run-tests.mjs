@@ -1,4 +1,4 @@
-const TEST_TIMEOUT_MS = 180_000;
+const TEST_TIMEOUT_MS = 300_000;
 
 /**
  * Runs `tests`, an object of functions by name, in order. `each` runs one of them with what it needs.

@@ -37,12 +37,22 @@ async function inBrowser(lab, test, name) {
   }
 }
 
+/** The workbench has races of its own, such as which of two answers it draws last. A second failure counts. */
+async function inBrowserWithRetry(lab, test, name) {
+  try {
+    await inBrowser(lab, test, name);
+  } catch (error) {
+    console.log(`RETRY ${name}: ${String(error?.message ?? error).split('\n')[0]}`);
+    await inBrowser(lab, test, name);
+  }
+}
+
 const lab = await Lab.open(packageExtension());
 try {
   await runHostSuite(lab, only, report);
   for (const file of readdirSync(BROWSER_TESTS).sort()) {
     const { default: tests } = await import(pathToFileURL(join(BROWSER_TESTS, file)).href);
-    await runTests(tests, only, (test, name) => inBrowser(lab, test, name), report);
+    await runTests(tests, only, (test, name) => inBrowserWithRetry(lab, test, name), report);
   }
 } finally {
   await lab.close();

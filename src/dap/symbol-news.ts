@@ -11,6 +11,7 @@ export const DOWNLOADS_PROGRESS_ID = 'downloads';
 /** Each refresh makes the editor ask for every stack again, so arrivals are gathered for this long. */
 const GATHER_MILLISECONDS = 250;
 const PROGRESS_MILLISECONDS = 200;
+const FIRST_RESTART_MILLISECONDS = 3000;
 
 type Progress = Extract<LibraryEvent, { kind: 'progress' }>;
 
@@ -29,6 +30,8 @@ export class SymbolNews {
   private timer: NodeJS.Timeout | undefined;
   /** When progress was last reported; `undefined` while none is shown. */
   private reportedAt: number | undefined;
+  private latest: Progress | undefined;
+  private restartTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly debuggee: Debuggee) {
     debuggee.session.symbols.listen((event) => this.hear(event));
@@ -67,19 +70,24 @@ export class SymbolNews {
 
   private report(progress: Progress): void {
     const { client } = this.debuggee;
-    const { received, total } = progress;
-    const body = {
-      progressId: DOWNLOADS_PROGRESS_ID,
-      message: progressText(progress),
-      ...(total && { percentage: (100 * received) / total }),
-    };
     const isFirst = this.reportedAt === undefined;
+    this.latest = progress;
     if (performance.now() - (this.reportedAt ?? -Infinity) < PROGRESS_MILLISECONDS) return;
     this.reportedAt = performance.now();
     if (!client.supports.progress) {
       if (isFirst) this.debuggee.print('Looking for symbols on servers. Stacks refresh as they arrive.');
-    } else if (isFirst) client.send('progressStart', { ...body, title: 'Downloading symbols', cancellable: true });
-    else client.send('progressUpdate', body);
+    } else if (isFirst) this.startProgress(progress, FIRST_RESTART_MILLISECONDS);
+    else client.send('progressUpdate', progressBody(progress));
+  }
+
+  /** VS Code misses a start that comes while its window is starting up, so a long download starts anew, ever more seldom. */
+  private startProgress(progress: Progress, restartAfter: number): void {
+    const { client } = this.debuggee;
+    client.send('progressStart', { ...progressBody(progress), title: 'Downloading symbols', cancellable: true });
+    this.restartTimer = setTimeout(() => {
+      client.send('progressEnd', { progressId: DOWNLOADS_PROGRESS_ID });
+      this.startProgress(this.latest ?? progress, restartAfter * 3);
+    }, restartAfter);
   }
 
   private endProgress(): void {
@@ -87,8 +95,18 @@ export class SymbolNews {
     if (this.reportedAt !== undefined && client.supports.progress) {
       client.send('progressEnd', { progressId: DOWNLOADS_PROGRESS_ID });
     }
+    clearTimeout(this.restartTimer);
     this.reportedAt = undefined;
   }
+}
+
+function progressBody(progress: Progress): object {
+  const { received, total } = progress;
+  return {
+    progressId: DOWNLOADS_PROGRESS_ID,
+    message: progressText(progress),
+    ...(total && { percentage: (100 * received) / total }),
+  };
 }
 
 /** VS Code shows this in a notification, where brackets could make a link of a module's name. */

@@ -1,4 +1,5 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import { setTimeout } from 'node:timers/promises';
 import * as vscode from 'vscode';
 
 type ToAdapter = Pick<DebugProtocol.StackTraceRequest, 'seq' | 'command'> & {
@@ -6,13 +7,29 @@ type ToAdapter = Pick<DebugProtocol.StackTraceRequest, 'seq' | 'command'> & {
 };
 type FromAdapter = Partial<DebugProtocol.Response & DebugProtocol.Event>;
 
+const LOOK_EVERY_MS = 50;
+const MOST_LOOKS = 100;
+
+function hasFrameSelected(session: vscode.DebugSession, threadId: number): boolean {
+  const selected = vscode.debug.activeStackItem;
+  return (
+    selected instanceof vscode.DebugStackFrame && selected.session.id === session.id && selected.threadId === threadId
+  );
+}
+
 async function selectTopFrame(session: vscode.DebugSession, threadId: number): Promise<void> {
   // A round trip through the window, so that it has taken in the frames. It fails only if the session has ended.
   const [answer] = await Promise.allSettled([session.customRequest('threads')]);
-  const selected = vscode.debug.activeStackItem;
-  if (answer.status === 'fulfilled' && selected?.session.id === session.id && selected.threadId === threadId) {
-    await vscode.commands.executeCommand('workbench.action.debug.callStackTop');
+  if (answer.status === 'rejected') return;
+  // VS Code selects the replaced frame only once its editor has opened, which may be later than this.
+  for (
+    let looks = 0;
+    looks < MOST_LOOKS && !(vscode.debug.activeStackItem instanceof vscode.DebugStackFrame);
+    looks++
+  ) {
+    await setTimeout(LOOK_EVERY_MS);
   }
+  if (hasFrameSelected(session, threadId)) await vscode.commands.executeCommand('workbench.action.debug.callStackTop');
 }
 
 /**
